@@ -1,0 +1,156 @@
+"""Reading text and writing outputs safely on every system."""
+
+import codecs
+import csv
+import hashlib
+import io
+import json
+import math
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from cpue_lib.errors import refuse
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def project_defaults() -> Path:
+    """The folder that holds the shipped _quarto.yml and templates/, in a wheel or a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "project" if (package / "project").is_dir() else package.parent
+
+
+def detect_encoding(raw: bytes) -> str:
+    """The encoding that the bytes declare or fit; Windows-1252 when nothing else does."""
+    for mark, name in _MARKS:
+        if raw.startswith(mark):
+            return name
+    head = raw[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        raw.isascii() or raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """An author's text file, however Notepad saved it, with plain line ends."""
+    try:
+        raw = path.read_bytes()
+        return re.sub(r"\r\n?", "\n", raw.decode(detect_encoding(raw)))
+    except OSError as error:
+        raise refuse(path, f"cannot be read ({error.strerror})", "Check the path.") from None
+    except UnicodeDecodeError:
+        raise refuse(path, "is not text in a known encoding", "Save it as UTF-8.") from None
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:6]
+
+
+def file_names(names: Iterable[str]) -> dict[str, str]:
+    """A distinct file name for each name, valid on every system, and the name itself where possible."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)[:60].strip(". ")
+        taken = {other.casefold() for other in chosen.values()}
+        if _RESERVED.match(safe):
+            safe = f"_{safe}"
+        chosen[name] = safe if safe == name and safe.casefold() not in taken else f"{safe}-{short_hash(name)}"
+    return chosen
+
+
+def csv_cell(value: object) -> str:
+    """A value as CSV text. Text that a spreadsheet would run gets a leading apostrophe."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    text = str(value)
+    return f"'{text}" if isinstance(value, str) and text.startswith(tuple("=+-@\t\r")) else text
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([csv_cell(value) for value in row] for row in rows)
+    return out.getvalue().encode()
+
+
+def json_bytes(content: object) -> bytes:
+    return (json.dumps(content, indent=2, allow_nan=False) + "\n").encode()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.partial")
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write every file or none: all are staged, and earlier versions come back if a move fails."""
+    staged = {path: _beside(path) for path in files}
+    earlier: dict[Path, Path] = {}
+    placed: list[Path] = []
+    path = Path()
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged[path].write_bytes(content)
+            if path.exists():
+                earlier[path] = _beside(path)
+                shutil.copy2(path, earlier[path])
+        for path in files:
+            staged[path].replace(path)
+            placed.append(path)
+    except OSError as error:
+        for done in placed:
+            earlier[done].replace(done) if done in earlier else done.unlink()
+        remedy = "Close it if it is open in another program, and check the folder's space and permissions."
+        raise refuse(path, f"cannot be written ({error.strerror})", remedy) from None
+    finally:
+        for leftover in (*staged.values(), *earlier.values()):
+            if leftover.is_file():
+                leftover.unlink()
+
+
+def write_new_files(files: Mapping[Path, bytes]) -> None:
+    """Like write_files, but refuses when any of the files exists."""
+    for path in files:
+        if path.exists():
+            raise refuse(path, "already exists, and is never overwritten", "Choose another folder or move it.")
+    write_files(files)
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """A hidden folder to fill, which takes the given name only once it is complete."""
+    if path.exists():
+        raise refuse(path, "already exists, and is never overwritten", "Choose another name.")
+    staged = _beside(path.absolute())
+    try:
+        staged.mkdir(parents=True)
+        yield staged
+        staged.rename(path)
+    except OSError as error:
+        remedy = "Check the folder's space and permissions."
+        raise refuse(path, f"cannot be written ({error.strerror})", remedy) from None
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)

@@ -1,0 +1,79 @@
+"""Results as plain data: the files of `cpue fit`, and the record that archives keep."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.files import csv_bytes, file_names, json_bytes
+from cpue_lib.index.result import IndexResult
+from cpue_lib.models.result import FAILURES, ComponentResult, term_name
+
+RESULTS_FORMAT = 1
+
+
+def plain(value: Any) -> Any:
+    """JSON data, with ten significant digits and null for what is not finite."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(asdict(value))
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    return value
+
+
+def frame_csv(frame: pd.DataFrame) -> bytes:
+    return csv_bytes([list(frame.columns), *(list(row.values()) for row in frame.to_dict("records"))])
+
+
+def model_record(result: IndexResult) -> dict[str, Any]:
+    record: dict[str, Any] = plain({name: _component(result, part) for name, part in result.components.items()})
+    return record
+
+
+def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any]:
+    fit, variables = component.final.fit, result.survey.variables
+    trials = {trial.factor or "none": trial for trial in component.trials}
+    record: dict[str, Any] = {
+        "format": RESULTS_FORMAT,
+        "terms": [term_name(term) for term in component.final.terms],
+        "random": component.random,
+        "aic": {name: trial.criteria and trial.criteria.aic for name, trial in trials.items()} or None,
+        "failed": {name: FAILURES[trial.failure] for name, trial in trials.items() if trial.failure},
+        "skipped": {name: FAILURES[why] for name, why in result.excluded.items()}
+        | {term_name(term): FAILURES[why] for term, why in component.selection.skipped},
+        "set_aside": [
+            {
+                "term": term_name(aside.term),
+                "level": [variables[name].levels[code] for name, code in zip(aside.term, aside.level, strict=True)],
+                "all": "positive" if aside.positive else "zero",
+                "sets": aside.sets,
+            }
+            for aside in component.final.set_aside
+        ],
+        "type3": {term_name(t.term): {"df": t.df, "chisq": t.chisq, "p": t.p} for t in component.tests},
+    }
+    if fit:
+        record |= {"n": fit.n, "df": fit.df, "scale": fit.scale, "random_variance": fit.variance, "fit": fit.criteria}
+        record |= {name: getattr(fit.family, name) for name in ("theta", "power") if hasattr(fit.family, name)}
+    return record
+
+
+def result_files(results: Mapping[str, IndexResult], folder: Path) -> dict[Path, bytes]:
+    files = {}
+    for name, safe in file_names(results).items():
+        files[folder / safe / "index.csv"] = frame_csv(results[name].table)
+        files[folder / safe / "steps.csv"] = frame_csv(results[name].steps())
+        files[folder / safe / "model.json"] = json_bytes(model_record(results[name]))
+    return files

@@ -1,0 +1,42 @@
+"""The result object from which every number, table and figure comes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.index.bootstrap import Resampling
+from cpue_lib.index.estimate import Estimate
+from cpue_lib.models.result import ComponentResult, term_name
+from cpue_lib.spec.analysis import Analysis
+from cpue_lib.survey.result import Survey
+
+STEP_COLUMNS = ("df", "deviance", "pct_diff", "delta_pct", "chisq", "p")
+
+
+@dataclass(frozen=True)
+class IndexResult:
+    name: str
+    analysis: Analysis
+    survey: Survey
+    excluded: dict[str, str]  # candidates kept out of every model, each with a key of FAILURES
+    components: dict[str, ComponentResult]
+    estimate: Estimate
+    table: pd.DataFrame  # one row per year, as in index.csv
+    resampling: Resampling | None = None
+
+    def steps(self) -> pd.DataFrame:
+        """Every model tried, as in steps.csv."""
+        rows = [
+            (
+                *(name, step.step, term_name(step.term) or ("full" if step.base else "null")),
+                *(getattr(step, column) for column in STEP_COLUMNS),
+                *(step.chosen and not step.drops, step.chosen and step.drops, step.aic, step.barred),
+            )
+            for name, component in self.components.items()
+            for step in component.selection.steps
+        ]
+        names = ["component", "step", "term", *STEP_COLUMNS, "entered", "dropped", "aic", "barred"]
+        steps = pd.DataFrame(rows, columns=names)
+        steps.loc[steps["component"] == "count", ["pct_diff", "delta_pct"]] = np.nan
+        return steps

@@ -1,0 +1,160 @@
+"""A component's final fit, with or without a random year interaction, and its Type 3 tests."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.models import glm
+from cpue_lib.models.algebra import Cholesky, FitFailure, gram, group_sums
+from cpue_lib.models.component import Component
+from cpue_lib.models.families import EXACT_FIT, Binomial, Normal
+from cpue_lib.models.laplace import fit_laplace
+from cpue_lib.models.reml import Mixed, fit_pseudo_likelihood, fit_reml
+from cpue_lib.models.result import ComponentResult, Criteria, Final, Fit, Likelihood, RandomTrial, Selection, TypeThree
+from cpue_lib.models.rows import Rows, Term, variables_of
+
+
+def finish(component: Component, selection: Selection) -> ComponentResult:
+    """Fit the selected terms, and choose among the random year interactions if asked."""
+    model, terms = component.model, selection.terms
+    final = fit_terms(component, terms, model.terms.random_of(component.name))
+    trials = []
+    if model.random and final.fit:
+        trials.append(RandomTrial(None, final.fit.criteria))
+        for factor in variables_of(terms):
+            if factor == "year" or not component.variables[factor].is_factor:
+                continue
+            try:
+                tried = fit_terms(component, terms, factor)
+            except FitFailure as failure:
+                trials.append(RandomTrial(factor, None, failure=str(failure)))
+                continue
+            assert tried.fit is not None
+            trials.append(RandomTrial(factor, tried.fit.criteria, tried.fit.variance))
+            final = tried if _aic(tried) < _aic(final) - 1e-4 else final  # a tie goes to the simpler model
+    tests = tuple(_type_three(final.fit, term) for term in terms) if final.fit else ()
+    return ComponentResult(component.name, selection, final, tuple(trials), tests)
+
+
+def _aic(final: Final) -> float:
+    return final.fit.criteria.aic if final.fit and final.fit.criteria else -math.inf
+
+
+def refit(component: Component, final: Final, times: Floats | None, terms: Sequence[Term] | None = None) -> Final:
+    """The same model on a resample, with the variance of its random term held. Only its estimates are for use."""
+    random, ratio = (final.fit.random, final.fit.ratio) if final.fit else (None, 0.0)
+    if terms is not None or not ratio:
+        random = None
+    return fit_terms(component, terms or final.terms, random, times, ratio)
+
+
+def fit_terms(
+    component: Component,
+    terms: Sequence[Term],
+    random: str | None = None,
+    times: Floats | None = None,
+    held: float | None = None,
+) -> Final:
+    rows, aside = component.set_aside(terms, component.rows(variables_of(terms), times))
+    if not len(rows):
+        return Final(tuple(terms), None, aside)
+    fit = _fixed(component, terms, rows, with_criteria=held is None)
+    return Final(tuple(terms), _mixed(component, rows, fit, random, held) if random else fit, aside)
+
+
+def _free_scale(component: Component, df: int, pearson: float) -> bool:
+    """Whether a binomial scale is estimated. Cells that leave no DF, or fit exactly, cannot give one."""
+    return component.conventions.binomial_scale == "pearson" and df > 0 and pearson > 1e6 * EXACT_FIT
+
+
+def _fixed(component: Component, terms: Sequence[Term], rows: Rows, with_criteria: bool) -> Fit:
+    design = component.design(terms, rows)
+    design.year_means()
+    df, binomial = rows.n - design.rank, isinstance(component.family, Binomial)
+    if df < 1 and not binomial:
+        raise FitFailure("no df")
+    solved = glm.fit_glm(design.x, rows, component.family)
+    if solved.separated:
+        raise FitFailure("separated")
+    family, pearson = solved.family, glm.pearson(solved.family, rows, solved.mu)
+    free = binomial and _free_scale(component, df, pearson)
+    scale = pearson / df if free else family.scale(pearson, df)
+    sandwich = component.model.weights == "area" and component.conventions.weighted_variance == "sandwich"
+    covariance = glm.covariance(design.x, rows, solved, None if sandwich else scale)
+    criteria, one_group = None, np.zeros(len(rows), np.intp)
+    if with_criteria and scale:
+        if type(family) is Normal:
+            criteria = _criteria("restricted", fit_reml(design.x, rows, one_group, 0.0).neg2ll, 1, df)
+        elif binomial and component.conventions.mixed_binomial == "pseudo-likelihood":
+            neg2ll = fit_pseudo_likelihood(design.x, rows, one_group, 0.0, free).neg2ll
+            criteria = _criteria("pseudo", neg2ll, free, df)
+        else:
+            sets = replace(rows, pooled=False)
+            neg2ll = -2 * family.log_likelihood(sets, solved.mu)
+            criteria = _criteria("likelihood", neg2ll, design.rank + family.parameters, sets.n)
+    return Fit(family, design, solved.beta, covariance, scale, rows.n, df, df, pearson, criteria)
+
+
+def _criteria(kind: Likelihood, neg2ll: float, parameters: int, size: int) -> Criteria:
+    return Criteria(kind, neg2ll, neg2ll + 2 * parameters, neg2ll + parameters * math.log(max(size, 1)))
+
+
+def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: float | None) -> Fit:
+    x, levels = fixed.design.x, component.variables[random].size
+    cells, group = np.unique(rows.codes["year"] * levels + rows.codes[random], return_inverse=True)
+    added = _added_rank(fixed, group)
+    if not added:
+        raise FitFailure("no rank")
+    correction_df = fixed.df
+    if type(component.family) is Normal:
+        if added == fixed.df:
+            raise FitFailure("no df")
+        mixed = fit_reml(x, rows, group, held)
+        criteria = _criteria("restricted", mixed.neg2ll, 1 + (mixed.variance > 0), len(cells))
+        correction_df = added if component.conventions.correction_df == "containment" else fixed.df
+    elif component.conventions.mixed_binomial == "pseudo-likelihood":
+        free = _free_scale(component, fixed.df, fixed.pearson)
+        mixed = fit_pseudo_likelihood(x, rows, group, held, free)
+        criteria = _criteria("pseudo", mixed.neg2ll, free + (mixed.variance > 0), len(cells))
+    else:
+        mixed = fit_laplace(x, rows, group, fixed.beta, held)
+        criteria = _criteria("likelihood", mixed.neg2ll, fixed.design.rank + 1, round(rows.size.sum()))
+    pearson = glm.pearson(fixed.family, rows, fixed.family.mean(x @ mixed.beta + mixed.effects[group]))
+    if criteria.kind == "likelihood" and _free_scale(component, fixed.df, pearson):
+        mixed = _rescaled(mixed, pearson / fixed.df)
+    effects = np.zeros((component.variables["year"].size, levels))
+    effects.flat[cells] = mixed.effects
+    return Fit(
+        *(fixed.family, fixed.design, mixed.beta, mixed.covariance, mixed.scale, fixed.n, fixed.df, correction_df),
+        *(pearson, criteria, random, mixed.variance, mixed.ratio, effects),
+    )
+
+
+def _rescaled(mixed: Mixed, scale: float) -> Mixed:
+    return replace(mixed, scale=scale, covariance=mixed.covariance * scale)
+
+
+def _added_rank(fixed: Fit, group: Ints) -> int:
+    """rank([X Z]) − rank(X)."""
+    x, ones = fixed.design.x, np.ones(len(group))
+    cross = gram(x, ones)
+    within = cross - gram(group_sums(x, ones, group), 1 / np.bincount(group))
+    norm = np.sqrt(np.diag(cross))
+    rank_within = int((np.linalg.eigvalsh(within / np.outer(norm, norm)) > 1e-10).sum())
+    return int(group.max()) + 1 + rank_within - fixed.design.rank
+
+
+def _type_three(fit: Fit, term: Term) -> TypeThree:
+    """The Wald test. It is blank where the term has one level or no variance to test against."""
+    contrasts = fit.design.hypothesis(term)
+    if contrasts is None:
+        return TypeThree(term, 0, math.nan, math.nan)
+    effects, spread = contrasts @ fit.beta, contrasts @ fit.covariance @ contrasts.T
+    if np.linalg.matrix_rank(spread, rtol=1e-12, hermitian=True) < len(effects):
+        return TypeThree(term, len(effects), math.nan, math.nan)
+    chisq = float(effects @ Cholesky(spread).solve(effects))
+    return TypeThree(term, len(effects), chisq, float(chdtrc(len(effects), chisq)))

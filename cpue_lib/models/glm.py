@@ -1,0 +1,79 @@
+"""Generalized linear models by iteratively reweighted least squares."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpue_lib.arrays import Floats
+from cpue_lib.models.algebra import Cholesky, FitFailure, Matrix, gram
+from cpue_lib.models.families import Family, Normal
+from cpue_lib.models.rows import Rows
+
+MOST_ITERATIONS = 200
+TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Glm:
+    family: Family
+    beta: Floats
+    mu: Floats
+    deviance: float
+    separated: bool  # the deviance reached its limit while some fitted values still ran to the boundary
+
+
+def working_weights(family: Family, rows: Rows, mu: Floats) -> Floats:
+    return rows.total_weight * family.slope(mu) ** 2 / family.variance(mu)
+
+
+def fit_glm(x: Matrix, rows: Rows, family: Family) -> Glm:
+    """Alternate between the coefficients and the family's shape parameters, if it has any."""
+    fit = _irls(x, rows, family, family.start(rows))
+    likelihood = -math.inf
+    for _ in range(MOST_ITERATIONS):
+        if (refined := fit.family.refined(rows, fit.mu)) == fit.family:
+            return fit
+        fit = _irls(x, rows, refined, fit.mu)
+        earlier, likelihood = likelihood, refined.log_likelihood(rows, fit.mu)
+        if abs(likelihood - earlier) < 1e-11 * (abs(likelihood) + 1):
+            return fit
+    raise FitFailure("no convergence")
+
+
+def _irls(x: Matrix, rows: Rows, family: Family, mu: Floats) -> Glm:
+    beta, deviance = np.zeros(x.shape[1]), math.inf
+    eta = family.link(mu)
+    unexplained = eta - rows.offset  # only the starting values are not of the form Xβ
+    for _ in range(MOST_ITERATIONS):
+        weight = working_weights(family, rows, mu)
+        residual = unexplained + (rows.y - mu) / family.slope(mu)
+        linear = type(family) is Normal
+        step = Cholesky(gram(x, weight), 0 if linear else 1e-13).solve(x.T @ (weight * residual))
+        for _ in range(40):
+            new_eta = x @ (beta + step) + rows.offset
+            mu = family.mean(new_eta)
+            new_deviance = family.deviance(rows, mu)
+            if new_deviance <= deviance + 1e-9 * (abs(deviance) + 1):
+                break
+            step = step / 2
+        beta = beta + step
+        moved = float(np.abs(new_eta - eta).max())
+        if linear or abs(deviance - new_deviance) < TOLERANCE * (abs(new_deviance) + 1):
+            return Glm(family, beta, mu, new_deviance, not linear and moved > 0.05)
+        eta, deviance, unexplained = new_eta, new_deviance, np.zeros(len(rows))
+    raise FitFailure("no convergence")
+
+
+def pearson(family: Family, rows: Rows, mu: Floats) -> float:
+    return float((rows.squares(mu) / family.variance(mu)).sum())
+
+
+def covariance(x: Matrix, rows: Rows, fit: Glm, scale: float | None) -> Floats:
+    """From the expected information times the scale, or, without a scale, the HC0 sandwich over the sets."""
+    family, mu = fit.family, fit.mu
+    bread = Cholesky(gram(x, working_weights(family, rows, mu))).inverse()
+    if scale is not None:
+        return bread * scale
+    squares = replace(rows, pooled=False).squares(mu)
+    return bread @ gram(x, rows.weight * squares * (family.slope(mu) / family.variance(mu)) ** 2) @ bread

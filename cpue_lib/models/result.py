@@ -1,0 +1,133 @@
+"""What the models layer hands on."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.models.design import Design
+from cpue_lib.models.families import Family
+from cpue_lib.models.rows import SetAside, Term
+
+Likelihood = Literal["likelihood", "restricted", "pseudo"]
+FAILURES = {
+    "singular": "the information matrix is singular",
+    "no convergence": "the fit did not converge",
+    "no residual": "no residual variation is left",
+    "no df": "no residual degrees of freedom are left",
+    "separated": "a combination of terms separates the sets with catch from those without",
+    "inestimable": "a year's least-squares mean cannot be estimated",
+    "too large": "the model has too many coefficients",
+    "no rank": "it adds nothing to the terms already in the model",
+    "one level": "it has only one level",
+    "confounded": "it is confounded with year",
+}
+
+
+def term_name(term: Term) -> str:
+    return ":".join(term)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One model tried during selection: `base` with `term` added or dropped."""
+
+    step: int
+    base: tuple[Term, ...]
+    term: Term  # empty for the model that selection starts from
+    df: int
+    deviance: float
+    aic: float
+    pct_diff: float = np.nan
+    delta_pct: float = np.nan
+    chisq: float = np.nan
+    chisq_df: int = 0
+    p: float = np.nan
+    drops: bool = False
+    chosen: bool = False
+    barred: str = ""  # a key of FAILURES
+
+
+@dataclass(frozen=True)
+class Selection:
+    terms: tuple[Term, ...]
+    steps: tuple[Step, ...] = ()
+    skipped: tuple[tuple[Term, str], ...] = ()  # each with a key of FAILURES
+    year_appended: bool = False
+    constant: bool = False  # the response does not vary, so there was nothing to select
+
+
+@dataclass(frozen=True)
+class Criteria:
+    kind: Likelihood
+    neg2ll: float
+    aic: float
+    bic: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A final model."""
+
+    family: Family
+    design: Design
+    beta: Floats
+    covariance: Floats
+    scale: float
+    n: int  # observations: sets, or events/trials cells
+    df: int
+    correction_df: int  # the m of the bias correction
+    pearson: float
+    criteria: Criteria | None  # None where the model fits exactly
+    random: str | None = None
+    variance: float = 0.0
+    ratio: float = 0.0
+    effects: Floats | None = None  # the random intercepts, by year and level
+
+    def linear(self, codes: dict[str, Ints], conditional: bool = True) -> Floats:
+        """The linear predictor of any sets, without their offset."""
+        fixed = np.asarray(self.design.at(codes) @ self.beta)
+        if conditional and self.random and self.effects is not None:
+            return np.asarray(fixed + self.effects[codes["year"], codes[self.random]])
+        return fixed
+
+
+@dataclass(frozen=True)
+class Final:
+    """A component's final model. `fit` is None where every set was set aside."""
+
+    terms: tuple[Term, ...]
+    fit: Fit | None
+    set_aside: tuple[SetAside, ...]
+
+
+@dataclass(frozen=True)
+class RandomTrial:
+    """One row of the mixed-model table."""
+
+    factor: str | None
+    criteria: Criteria | None
+    variance: float = 0.0
+    failure: str = ""  # a key of FAILURES
+
+
+@dataclass(frozen=True)
+class TypeThree:
+    term: Term
+    df: int
+    chisq: float
+    p: float
+
+
+@dataclass(frozen=True)
+class ComponentResult:
+    name: str
+    selection: Selection
+    final: Final
+    trials: tuple[RandomTrial, ...]
+    tests: tuple[TypeThree, ...]
+
+    @property
+    def random(self) -> str | None:
+        return self.final.fit.random if self.final.fit else None

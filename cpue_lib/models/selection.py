@@ -1,0 +1,189 @@
+"""Forward, backward and AIC selection of a component's terms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy.special import chdtrc
+
+from cpue_lib.models.algebra import FitFailure
+from cpue_lib.models.component import Component
+from cpue_lib.models.glm import fit_glm
+from cpue_lib.models.result import Selection, Step
+from cpue_lib.models.rows import YEAR, Term
+
+
+@dataclass(frozen=True)
+class Score:
+    """What selection needs to know of one model."""
+
+    df: int
+    deviance: float
+    neg2ll: float
+    aic: float
+
+
+def compare(null: Score, current: Score, tried: Score) -> dict[str, float]:
+    """%DIFF, DELTA% and the likelihood-ratio test of a model against the current one."""
+
+    def pct_diff(score: Score) -> float:
+        return 100 * (1 - (score.deviance / score.df) / (null.deviance / null.df))
+
+    smaller, larger = (current, tried) if current.df > tried.df else (tried, current)
+    chisq = max(smaller.neg2ll - larger.neg2ll, 0.0) if smaller.deviance else 0.0
+    p = float(chdtrc(smaller.df - larger.df, chisq))
+    return {"pct_diff": pct_diff(tried), "delta_pct": pct_diff(tried) - pct_diff(current), "chisq": chisq, "p": p}
+
+
+def select(component: Component, candidates: Sequence[str]) -> Selection:
+    model = component.model
+    if model.selection == "none":
+        return Selection(tuple(model.terms.of(component.name)))
+    return _Search(component, candidates).run()
+
+
+class _Search:
+    def __init__(self, component: Component, candidates: Sequence[str]) -> None:
+        self.component, self.model = component, component.model
+        self.rows = component.rows(["year", *candidates])
+        self.pool: list[Term] = [(name,) for name in candidates]
+        self.terms: list[Term] = []
+        self.steps: list[Step] = []
+        self.skipped: dict[Term, str] = {}
+        self._scores: dict[frozenset[Term], Score] = {}
+
+    def score(self, terms: Sequence[Term]) -> Score:
+        """At the limit, the sets of a pure level add nothing to the deviance, but still count in the DF."""
+        if (key := frozenset(terms)) not in self._scores:
+            design = self.component.design(terms, self.rows)
+            rank, deviance, neg2ll = design.rank, 0.0, 0.0
+            rows, aside = self.component.set_aside(terms, self.rows)
+            if len(rows):
+                fit = fit_glm((self.component.design(terms, rows) if aside else design).x, rows, self.component.family)
+                deviance, neg2ll = fit.deviance, -2 * fit.family.log_likelihood(rows, fit.mu)
+            aic = neg2ll + 2 * (rank + self.component.family.parameters)
+            self._scores[key] = Score(self.rows.n - rank, deviance, neg2ll, aic)
+        return self._scores[key]
+
+    def run(self) -> Selection:
+        uniform = np.ptp(self.rows.y) == 0 and (self.rows.pooled or not self.rows.spread.any())
+        if (uniform and self.component.name != "count") or self.score([]).deviance < 1e-10:
+            return Selection((YEAR,), constant=True)
+        self.null = self.score([])
+        if self.model.selection == "backward":
+            self.backward()
+        else:
+            self.start()
+            if self.model.year == "competes":
+                self.pool.insert(0, YEAR)
+            else:
+                self.record(self.additions([YEAR]), YEAR)
+                self.terms = [YEAR]
+            self.climb(self.pool)
+        appended = YEAR not in self.terms
+        self.terms += [YEAR] * appended
+        if self.model.interactions:
+            self.climb([a + b for a, b in combinations(self.terms, 2)])
+        return Selection(tuple(self.terms), tuple(self.steps), tuple(self.skipped.items()), appended)
+
+    def start(self) -> None:
+        score = self.score(self.terms)
+        pct_diff = 100 * (1 - (score.deviance / score.df) / (self.null.deviance / self.null.df))
+        self.steps.append(Step(0, tuple(self.terms), (), score.df, score.deviance, score.aic, pct_diff))
+
+    def step(self, term: Term, drops: bool = False) -> Step:
+        current = self.score(self.terms)
+        tried = self.score([t for t in self.terms if t != term] if drops else [*self.terms, term])
+        if tried.df == current.df or tried.df < 1:
+            raise FitFailure("no rank" if tried.df > 0 else "no df")
+        test = compare(self.null, current, tried)
+        return Step(
+            *(self.steps[-1].step + 1, tuple(self.terms), term, tried.df, tried.deviance, tried.aic),
+            *(test["pct_diff"], test["delta_pct"], test["chisq"], abs(current.df - tried.df), test["p"], drops),
+        )
+
+    def additions(self, pool: Sequence[Term]) -> list[Step]:
+        steps = []
+        for term in pool:
+            if term in self.terms or term in self.skipped:
+                continue
+            try:
+                self.require_levels(term)
+                steps.append(replace(self.step(term), barred=self.obstacle([*self.terms, term])))
+            except FitFailure as failure:
+                self.skipped[term] = str(failure)
+        return steps
+
+    def require_levels(self, term: Term) -> None:
+        if any(np.ptp(self.rows.codes[name]) == 0 for name in term):
+            raise FitFailure("one level")
+
+    def obstacle(self, terms: list[Term]) -> str:
+        """Why these terms, with year, could not give an index; empty if they can."""
+        if terms == [YEAR]:
+            return ""
+        terms = list(dict.fromkeys([*terms, YEAR]))
+        rows, _ = self.component.set_aside(terms, self.rows)
+        if not len(rows):
+            return "" if not len(self.component.set_aside([YEAR], self.rows)[0]) else "separated"
+        try:
+            design = self.component.design(terms, rows)
+            design.year_means()
+        except FitFailure as failure:
+            return str(failure)
+        return "no df" if rows.size.sum() <= design.rank else ""
+
+    def removals(self, pool: Sequence[Term]) -> list[Step]:
+        steps = []
+        for term in pool:
+            if term in self.terms and term != YEAR:
+                try:
+                    steps.append(self.step(term, drops=True))
+                except FitFailure as failure:
+                    self.skipped[term] = str(failure)
+        return steps
+
+    def record(self, steps: list[Step], chosen: Term | None) -> None:
+        self.steps += [replace(step, chosen=step.term == chosen) for step in steps]
+        if chosen:
+            self.terms.remove(chosen) if chosen in self.terms else self.terms.append(chosen)
+
+    def climb(self, pool: Sequence[Term]) -> None:
+        by_aic = self.model.selection == "aic"
+        by_deviance = self.model.is_delta and not by_aic
+        while steps := self.additions(pool) + (self.removals(pool) if by_aic else []):
+            steps.sort(key=lambda step: step.deviance / step.df if by_deviance else step.aic)
+            chosen = next((step.term for step in steps if not step.barred and self.passes(step)), None)
+            self.record(steps, chosen)
+            if chosen is None:
+                return
+
+    def passes(self, step: Step) -> bool:
+        if self.model.selection == "aic":
+            return step.aic < self.score(self.terms).aic - 1e-9
+        needed = self.model.min_reduction if self.model.is_delta else -math.inf
+        return step.p < self.model.level and step.delta_pct >= needed
+
+    def backward(self) -> None:
+        self.terms = [YEAR]
+        for term in self.pool:
+            try:
+                self.require_levels(term)
+                df = self.score([*self.terms, term]).df
+                if df == self.score(self.terms).df or df < 1:
+                    raise FitFailure("no rank" if df > 0 else "no df")
+                if obstacle := self.obstacle([*self.terms, term]):
+                    raise FitFailure(obstacle)
+                self.terms.append(term)
+            except FitFailure as failure:
+                self.skipped[term] = str(failure)
+        if self.score(self.terms).df < 1:
+            return
+        self.start()
+        while steps := sorted(self.removals(self.pool), key=lambda step: (-step.p, step.chisq)):
+            chosen = steps[0].term if steps[0].p > self.model.level else None
+            self.record(steps, chosen)
+            if chosen is None:
+                return

@@ -1,0 +1,1 @@
+"""analysis.yml: its keys, its expressions and its validation."""

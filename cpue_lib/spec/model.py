@@ -1,0 +1,174 @@
+"""The keys that choose the family, the selection and the conventions."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, option, must_be_among
+
+FamilyName = Literal["delta-lognormal", "delta-gamma", "negative-binomial", "poisson", "tweedie"]
+
+
+def components_of(family: FamilyName) -> list[str]:
+    return ["binomial", "positive"] if family.startswith("delta") else ["count"]
+
+
+class Conventions(Section):
+    """Choices that change the CVs. 'preset: sas' sets them all."""
+
+    binomial_rows: Literal["sets", "cells"] = option("Binomial rows: 0/1 sets, or events/trials.", "sets")
+    binomial_scale: Literal["fixed", "pearson"] = option("Binomial scale: 1, or Pearson χ²/DF.", "fixed")
+    margins: Literal["equal", "observed"] = option("LS-mean weights of the positive model.", "equal")
+    covariance: Literal["none", "correlation"] = option("Covariance of the two components.", "none")
+    z: float = option("Multiplier of the confidence limits.", 1.959964, gt=0, le=5)
+    mixed_binomial: Literal["laplace", "pseudo-likelihood"] = option("Fit of a mixed binomial model.", "laplace")
+    correction_df: Literal["residual", "containment"] = option(
+        "The m of the bias correction when the positive model has a random term.", "residual"
+    )
+    weighted_variance: Literal["sandwich", "model"] = option("Variances under area weights.", "sandwich")
+
+
+SAS: dict[str, Any] = {
+    "binomial_rows": "cells",
+    "binomial_scale": "pearson",
+    "margins": "observed",
+    "covariance": "correlation",
+    "z": 2.0,
+    "mixed_binomial": "pseudo-likelihood",
+    "correction_df": "containment",
+    "weighted_variance": "model",
+}
+
+
+class RandomTerms(Section):
+    """The factor whose interaction with year is random."""
+
+    binomial: Text | None = option("In the binomial component.")
+    positive: Text | None = option("In the positive component.")
+
+
+class Terms(Section):
+    """The terms of each component, for 'selection: none'. Write an interaction as a:b."""
+
+    binomial: Several[Text] = option("Terms of the binomial component.", [])
+    positive: Several[Text] = option("Terms of the positive component.", [])
+    count: Several[Text] = option("Terms of a negative binomial, Poisson or Tweedie model.", [])
+    random: RandomTerms | None = option("Given random year interactions.")
+
+    def of(self, component: str) -> list[tuple[str, ...]]:
+        """The component's terms, each as the variables that it crosses. Year is always one."""
+        terms = [tuple(part.strip() for part in term.split(":")) for term in getattr(self, component)]
+        return terms if ("year",) in terms else [("year",), *terms]
+
+    def random_of(self, component: str) -> str | None:
+        return getattr(self.random, component, None)
+
+
+class Bootstrap(Section):
+    """CVs from resampling within year."""
+
+    replicates: int = option("The number of resamples.", 1000, ge=20, le=100_000)
+    cluster: Expr | None = option("Resample these clusters, such as trips, in place of sets.")
+
+
+class Model(Section):
+    """How the index is estimated."""
+
+    family: FamilyName = option("The error distribution.", "delta-lognormal")
+    selection: Literal["forward", "backward", "aic", "none"] = option("How terms are chosen.", "forward")
+    year: Literal["first", "competes"] = option("Whether year enters first or is a candidate.", "first")
+    alpha: float | None = option("Significance level: 0.05 forward, 0.10 backward.", gt=0, lt=1)
+    min_reduction: float = option("The least DELTA% with which a term enters.", 1.0, ge=0, lt=100)
+    interactions: bool = option("Try two-way interactions of the chosen terms.", False)
+    terms: Terms = option("The terms, for 'selection: none'.", {}, validate_default=True)
+    random: Literal["year-interactions"] | None = option("Try a random year × factor intercept.")
+    preset: Literal["sas"] | None = option("Follow the conventions of the SAS programs.")
+    conventions: Conventions = option("Single conventions. They override the preset.", {}, validate_default=True)
+    weights: Literal["sample-size", "area"] = option("How combined surveys are weighted.", "sample-size")
+    tweedie_power: float | None = option("Fix the Tweedie power. By default it is estimated.", gt=1, lt=2)
+    bootstrap: Bootstrap | None = option("Take CVs from a bootstrap.")
+    compare_families: list[FamilyName] = option("Other families to compare by cross-validation.", [])
+    seed: int = option("Seed of the bootstrap, cross-validation and quantile residuals.", 1, ge=0)
+
+    @property
+    def components(self) -> list[str]:
+        return components_of(self.family)
+
+    @property
+    def is_delta(self) -> bool:
+        return self.family.startswith("delta")
+
+    @property
+    def level(self) -> float:
+        """The significance level in force."""
+        return self.alpha or (0.10 if self.selection == "backward" else 0.05)
+
+    @property
+    def in_force(self) -> Conventions:
+        given = self.conventions.model_dump(exclude_unset=True)
+        return self.conventions.model_copy(update=(SAS if self.preset else {}) | given)
+
+    def may_be_mixed(self, component: str) -> bool:
+        return bool(self.random or self.terms.random_of(component))
+
+    @model_validator(mode="after")
+    def _every_option_counts(self) -> Self:
+        forward = self.selection == "forward"
+        self.refuse_unused("year", forward, "'selection: forward'")
+        self.refuse_unused("alpha", forward or self.selection == "backward", "forward or backward selection")
+        self.refuse_unused("min_reduction", forward and self.is_delta, "forward selection in a delta family")
+        self.refuse_unused("interactions", forward or self.selection == "aic", "forward or AIC selection")
+        self.refuse_unused("terms", self.selection == "none", "'selection: none'")
+        self.refuse_unused("random", self.terms.random is None, "no 'terms.random'")
+        tweedie = "tweedie" in (self.family, *self.compare_families)
+        self.refuse_unused("tweedie_power", tweedie, "'family: tweedie'")
+        if self.compare_families and set(self.compare_families) == {self.family}:
+            raise invalid("lists no other family", "Add one, or remove the key.", "compare_families")
+        self._check_mixed()
+        self._check_conventions()
+        for component in ("binomial", "positive", "count"):
+            wanted = self.selection == "none" and component in self.components
+            if bool(getattr(self.terms, component)) != wanted:
+                cause = f"'terms.{component}' is {'missing' if wanted else 'not part of this family'}"
+                remedy = f"With 'selection: none', {self.family} needs terms for {self.components}."
+                raise invalid(cause, remedy.replace("['", "'").replace("']", "'"), "terms")
+        return self
+
+    def _check_mixed(self) -> None:
+        if not any(map(self.may_be_mixed, ("binomial", "positive"))):
+            return
+        if self.family != "delta-lognormal":
+            raise invalid("random terms need 'family: delta-lognormal'", "Remove them or change the family.")
+        if self.weights == "area" and self.in_force.weighted_variance == "sandwich":
+            remedy = "Remove the random terms, or set 'conventions: {weighted_variance: model}'."
+            raise invalid("sandwich variances are not defined for mixed models", remedy, "weights")
+
+    def _check_conventions(self) -> None:
+        analytic = self.bootstrap is None
+        delta, no_bootstrap = "a delta family", " and no bootstrap"
+        uses = {
+            "binomial_rows": (self.is_delta, delta),
+            "binomial_scale": (self.is_delta, delta),
+            "margins": (self.is_delta, delta),
+            "covariance": (self.is_delta and analytic, delta + no_bootstrap),
+            "mixed_binomial": (self.may_be_mixed("binomial"), "a random term in the binomial component"),
+            "correction_df": (self.may_be_mixed("positive"), "a random term in the positive component"),
+            "weighted_variance": (self.weights == "area", "'weights: area'"),
+        }
+        for name, (used, needs) in uses.items():
+            self.conventions.refuse_unused(name, used, needs)
+
+    def require_terms_among(self, factors: list[str], covariates: list[str]) -> None:
+        for component in self.components if self.selection == "none" else []:
+            where = ("model", "terms", component)
+            terms = self.terms.of(component)
+            if len({frozenset(term) for term in terms}) < len(terms):
+                raise invalid("a term is listed twice", "List each once.", *where)
+            for term in terms:
+                must_be_among(list(term), ["year", *factors, *covariates], "a factor", *where)
+                if len(term) > 2 or len(set(term)) < len(term) or any((v,) not in terms for v in term):
+                    remedy = "An interaction crosses two different terms, both also listed alone."
+                    raise invalid(f"'{':'.join(term)}' cannot be fitted", remedy, *where)
+            if random := self.terms.random_of(component):
+                fixed = [name for name in factors if (name,) in terms]
+                must_be_among([random], fixed, f"a factor of the {component} terms", "model", "terms", "random")

@@ -1,0 +1,108 @@
+"""Joining an animal or catch table to the sets, and counting a life stage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.errors import Problem, counted, refuse, some
+from cpue_lib.spec.data import Animals, Stage
+from cpue_lib.spec.expression import Expression
+from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.labels import combine, stack
+from cpue_lib.survey.result import Lengths
+from cpue_lib.survey.table import Table
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The species' rows that belong to the sets in view."""
+
+    scope: Scope
+    set: Ints  # each row's set, as a position in the view
+    count: Floats
+    length: Floats  # NaN where unmeasured
+    covered: Mask  # for each set: whether the table has any row for it, of any species
+    unmatched: int
+    undecided: int
+
+    def total(self, share: Floats | Mask | float = 1.0) -> Floats:
+        """For each set, the sum of its rows' counts."""
+        counts = np.where(share == 0, 0, self.count * share)
+        return np.bincount(self.set, counts, len(self.covered)).astype(float)
+
+    def where(self, condition: Expression) -> Floats:
+        return self.total(self.scope.condition(condition))
+
+    def lengths(self) -> Lengths:
+        measured = np.isfinite(self.length) & (self.count > 0)
+        return Lengths(self.set[measured], self.length[measured], self.count[measured])
+
+
+def join(options: Animals, animals: Table, sets: Table) -> Joined:
+    set_row = _match(options, animals, sets)
+    in_view = np.full(len(sets.columns.grid.rows) + 1, -1)
+    in_view[sets.rows] = np.arange(len(sets))
+    position = in_view[set_row]
+    truth = Scope(animals).condition(options.where) if options.where else np.ones(len(animals))
+    unmatched, undecided = (truth == 1) & (set_row < 0), np.isnan(truth)
+    if unmatched.any():
+        cause = f"{counted(int(unmatched.sum()), 'row')} of this species matched no set and went uncounted."
+        animals.columns.notes[Problem(animals.place(unmatched), cause, "Check the key in both files.")] = None
+    if undecided.any() and options.file != sets.columns.file:
+        cause = f"{counted(int(undecided.sum()), 'row')} lacked a value that 'where' needs and went uncounted."
+        animals.columns.notes[Problem(animals.place(undecided), cause)] = None
+    else:
+        undecided[:] = False  # in a file of one row per animal, such a row is a set without catch
+    chosen = (truth == 1) & (position >= 0)
+    scope = Scope(animals.take(chosen))
+    count = scope.numbers(options.count) if options.count else np.ones(len(scope.table))
+    if (count < 0).any():
+        raise scope.table.refuse(count < 0, "the count is negative", "Correct it, or list it under 'missing'.")
+    length = scope.numbers(options.length) if options.length else np.full(len(count), np.nan)
+    if (unreal := length <= 0).any():
+        cause = "a length of zero or less was counted as unmeasured."
+        animals.columns.notes[Problem(scope.table.place(unreal), cause)] = None
+    covered = np.bincount(position + 1, minlength=len(sets) + 1)[1:] > 0
+    length = np.where(unreal, np.nan, length)
+    return Joined(scope, position[chosen], count, length, covered, int(unmatched.sum()), int(undecided.sum()))
+
+
+def _match(options: Animals, animals: Table, sets: Table) -> Ints:
+    """For each animal row, the file row of its set, or -1."""
+    every = Table.whole(sets.columns)
+    names = options.set_key or options.key
+    pairs = zip(names, options.key, strict=True)
+    keys = combine([stack([every.labels(ours), animals.labels(theirs)]).codes for ours, theirs in pairs])
+    of_sets, of_animals = keys[: len(every)], keys[len(every) :]
+    if (blank := of_sets[sets.rows] < 0).any():
+        remedy = "Fill in the blank cells, or remove the sets with a 'keep' rule."
+        raise sets.refuse(blank, f"the key ({some(names)}) is incomplete, so the catch is unknown", remedy)
+    set_row = every.rows if sets.first_of_set is None else sets.first_of_set
+    lookup = np.full(keys.max() + 2, -1)
+    lookup[of_sets] = set_row
+    if (clash := (lookup[of_sets] != set_row) & (of_sets >= 0)).any():
+        remedy = "Remove the repeats or extend 'key'. If a set has several rows, see 'data.several_rows'."
+        raise every.refuse(np.isin(of_sets, of_sets[clash]), f"the set key ({some(names)}) is repeated", remedy)
+    lookup[-1] = -1
+    if (lookup[of_animals] < 0).all():
+        raise refuse(options.file, "no row matches a set", f"Check that {some(options.key)} agree in both files.")
+    return lookup[of_animals]
+
+
+def stage_catch(joined: Joined, catch: Floats, stage: Stage, rule: str, sets: Table) -> tuple[Floats, Mask]:
+    """The stage's catch in each set, and the sets that the rule for unmeasured animals removes."""
+    low, high = stage.bounds
+    measured = joined.total(np.isfinite(joined.length))
+    inside = joined.total((joined.length >= low) & (joined.length < high))
+    unmeasured = catch - measured
+    if (excess := unmeasured < -1e-9).any():
+        remedy = "Correct the catch, or remove 'catch' so that the animals are counted."
+        raise sets.refuse(excess, "more animals were measured than were caught", remedy)
+    lacking = unmeasured > 1e-9
+    if rule == "include":
+        inside = inside + unmeasured
+    elif rule == "apportion":
+        inside = inside * np.divide(catch, measured, out=np.ones(len(catch)), where=measured > 0)
+    removed = lacking & {"drop-sets": True, "apportion": measured == 0}.get(rule, False)
+    return np.where(np.isnan(catch), np.nan, inside), removed

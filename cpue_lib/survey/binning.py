@@ -1,0 +1,77 @@
+"""Factors built from columns: by value, group, break, time band, season or rule."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.errors import refuse, some, suggest
+from cpue_lib.spec.expression import Expression
+from cpue_lib.spec.factors import MINUTES_IN_DAY, Factor, cycle_levels
+from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.labels import Labels, match_keys
+
+MISSING, NO_LEVEL = -1, -2
+
+
+def break_names(breaks: list[float]) -> list[str]:
+    cuts = [f"{cut:.12g}" for cut in breaks]
+    return [f"<{cuts[0]}", *(f"{low} to <{high}" for low, high in pairwise(cuts)), f"≥{cuts[-1]}"]
+
+
+def build(name: str, factor: Factor, scope: Scope) -> Labels | Floats:
+    """A covariate's values, or a factor's levels with MISSING and NO_LEVEL among the codes."""
+    source = factor.source
+    if source is None:
+        return _by_rules(factor, scope)
+    if factor.continuous:
+        return scope.numbers(source)
+    if factor.groups:
+        return _by_groups(name, factor, source, scope)
+    if factor.breaks:
+        values = scope.numbers(source)
+        codes = np.where(np.isnan(values), MISSING, np.searchsorted(factor.breaks, values, side="right"))
+        return Labels.named(codes, factor.names or break_names(factor.breaks))
+    if factor.bands:
+        return _on_cycle(np.floor(scope.hours(source) * 60 + 1e-6) % MINUTES_IN_DAY, factor.bands, "bands")
+    if factor.seasons:
+        dates = scope.dates(source)
+        day_of_leap_year = dates.dayofyear - 1 + ((dates.month > 2) & ~dates.is_leap_year)
+        return _on_cycle(np.asarray(day_of_leap_year, float), factor.seasons, "seasons")
+    return scope.labels(source)
+
+
+def _on_cycle(position: Floats, ranges: dict[str, str], kind: str) -> Labels:
+    levels = np.array(cycle_levels(ranges, kind))
+    levels[levels < 0] = NO_LEVEL
+    codes = np.where(np.isnan(position), MISSING, levels[np.nan_to_num(position).astype(np.intp)])
+    return Labels.named(codes, list(ranges))
+
+
+def _by_rules(factor: Factor, scope: Scope) -> Labels:
+    codes: Ints = np.full(len(scope.table), NO_LEVEL)
+    for level, rule in enumerate(factor.rules.values()):
+        truth, open_ = scope.condition(rule), codes == NO_LEVEL
+        codes[open_ & (truth == 1)] = level
+        codes[open_ & np.isnan(truth)] = MISSING
+    return Labels.named(codes, list(factor.rules))
+
+
+def _by_groups(name: str, factor: Factor, source: Expression, scope: Scope) -> Labels:
+    members = pd.Series([value for values in factor.groups.values() for value in values], dtype="str")
+    levels = [level for level, values in enumerate(factor.groups.values()) for _ in values]
+    keys = match_keys(members)
+    if (twice := members[keys.duplicated()]).size:
+        raise refuse(source.place, f"the groups of '{name}' list {some(list(twice))} twice", "List each once.")
+    tree = scope.tree(source)
+    if tree.kind == "column" and pd.to_numeric(members, errors="coerce").notna().all():
+        labels = Labels.of_numbers(scope.numbers(source))
+    else:
+        labels = scope.labels(source)
+    found = match_keys(labels.names)
+    level_of = found.map(dict(zip(keys, levels, strict=True))).fillna(NO_LEVEL).to_numpy(np.intp)
+    if (strays := labels.names[level_of == NO_LEVEL]).size:
+        for member in members[~keys.isin(found)]:
+            scope.table.columns.note(source.text, f"no row holds '{member}'.", suggest(member, strays[:2000]))
+    return Labels.named(labels.spread(level_of, MISSING), list(factor.groups))

@@ -1,0 +1,223 @@
+"""The values of expressions over a table.
+
+Numbers are floats with NaN for missing. Conditions are 1, 0 or NaN, so a missing value makes a rule
+neither true nor false. Infinity marks an impossible result until it can be reported with its rows.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.arrays import Floats
+from cpue_lib.errors import CpueError, Problems, refuse, suggest
+from cpue_lib.spec.expression import COMPARISONS, Expression, Node
+from cpue_lib.survey.labels import Labels, match_keys, stack
+from cpue_lib.survey.reading.grid import fold
+from cpue_lib.survey.reading.moments import DAY, HOUR, OFFSET, parse_dates
+from cpue_lib.survey.table import Table
+
+_ARITHMETIC: dict[str, Callable[..., Floats]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "negate": np.negative},
+    **{"log": np.log, "log10": np.log10, "exp": np.exp, "sqrt": np.sqrt, "abs": np.abs, "floor": np.floor},
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+}
+_COMPARE: dict[str, np.ufunc] = dict(
+    zip(COMPARISONS, (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal), strict=True)
+)
+_CONDITIONS = (*COMPARISONS, "in", "and", "or", "not", "missing")
+_CALENDAR = {"year": "year", "month": "month", "day": "day", "day_of_year": "dayofyear"}
+_TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(("false", "f", "no", "n", "0"), 0.0)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A table and the computed columns that expressions over it may use."""
+
+    table: Table
+    defined: Mapping[str, Node] = field(default_factory=dict)
+
+    def on(self, table: Table) -> "Scope":
+        return replace(self, table=table)
+
+    def define(self, name: str, expression: Expression) -> "Scope":
+        return replace(self, defined={**self.defined, fold(name): self.tree(expression)})
+
+    def tree(self, expression: Expression) -> Node:
+        """The expression in terms of the file's own columns, all of which exist."""
+        whole = expression.text
+        is_name = fold(whole) in self.defined or self.table.columns.has(whole)
+        tree = self._expand(Node("column", whole) if is_name else expression.parse(), expression)
+        problems = Problems()
+        for name in dict.fromkeys(tree.columns()):
+            with problems.gather():
+                self.table.columns.cells(name, expression.place)
+        problems.stop_if_any()
+        return tree
+
+    def _expand(self, node: Node, source: Expression) -> Node:
+        if node.kind == "column":
+            return self.defined.get(fold(node.name), node)
+        return source.apply(node.name, *(self._expand(arg, source) for arg in node.args)) if node.args else node
+
+    def numbers(self, expression: Expression) -> Floats:
+        return _Evaluation(self.table, expression).finite(self.tree(expression))
+
+    def condition(self, expression: Expression) -> Floats:
+        return _Evaluation(self.table, expression).condition(self.tree(expression))
+
+    def labels(self, expression: Expression) -> Labels:
+        return _Evaluation(self.table, expression).labels(self.tree(expression))
+
+    def hours(self, expression: Expression) -> Floats:
+        """The time of day. A computed number counts as hours."""
+        tree = self.tree(expression)
+        clock = expression.apply("hour", tree) if tree.kind == "column" else tree
+        return _Evaluation(self.table, expression).finite(clock)
+
+    def dates(self, expression: Expression) -> pd.DatetimeIndex:
+        return _Evaluation(self.table, expression).dates(self.tree(expression), "date")
+
+
+@dataclass(frozen=True)
+class _Evaluation:
+    table: Table
+    source: Expression
+
+    def misuse(self, cause: str, remedy: str) -> CpueError:
+        return refuse(self.source.place, f"in '{self.source.text[:80]}', {cause}", remedy)
+
+    def finite(self, node: Node) -> Floats:
+        values = self.number(node)
+        if (impossible := np.isinf(values)).any():
+            cause = f"'{self.source.text[:80]}' has no finite value, as after a division by zero"
+            raise self.table.refuse(impossible, cause, "Correct the rows, or remove them with a 'keep' rule.")
+        return values
+
+    def number(self, node: Node) -> Floats:
+        if node.kind == "number":
+            return np.full(len(self.table), float(node.name))
+        if node.kind == "column":
+            return self.table.numbers(node.name)
+        if node.kind == "text":
+            raise self.misuse(f"the text '{node.name}' is used as a number", "Put column names in `backticks`.")
+        if node.name in _CONDITIONS:
+            raise self.misuse("a condition is used as a number", "Write if(condition, 1, 0).")
+        if node.name in _CALENDAR:
+            dates = self.dates(node.args[0], "year" if node.name == "year" else "date")
+            return np.asarray(getattr(dates, _CALENDAR[node.name]), float)
+        if node.name in ("hour", "hours"):
+            return self.clock(node)
+        if node.name == "if":
+            test = self.condition(node.args[0])
+            return np.select([test == 1, test == 0], [self.number(arg) for arg in node.args[1:]], np.nan)
+        args = [self.number(arg) for arg in node.args]
+        if node.name == "coalesce":
+            return reduce(lambda first, second: np.where(np.isnan(first), second, first), args)
+        with np.errstate(all="ignore"):
+            values = _ARITHMETIC[node.name](*args)
+        impossible = ~np.isfinite(values) | np.isinf(args).any(axis=0)
+        return np.where(np.isnan(args).any(axis=0), np.nan, np.where(impossible, np.inf, values))
+
+    def moments(self, node: Node, wanted: str) -> Floats:
+        if node.kind != "column":
+            raise self.misuse("a date or time must come straight from a column", "Name the column.")
+        return self.table.moments(node.name, wanted)
+
+    def dates(self, node: Node, wanted: str) -> pd.DatetimeIndex:
+        days = self.moments(node, wanted)[:, DAY]
+        return pd.DatetimeIndex(days.astype("timedelta64[D]") + np.datetime64("1970-01-01"))
+
+    def clock(self, node: Node) -> Floats:
+        """hour(time), or hours(start, end). Times without dates wrap midnight."""
+        moments = [self.moments(arg, "time") for arg in node.args]
+        timed = [bool(np.isfinite(moment[:, HOUR]).any()) for moment in moments]
+        dated = [bool(np.isfinite(moment[:, DAY]).any()) for moment in moments]
+        if node.name == "hour":
+            if dated[0] and not timed[0]:
+                raise self.misuse(f"'{node.args[0].name}' has dates but no times", "Name a column of times.")
+            return moments[0][:, HOUR] % 24
+        if (dated[0] != dated[1] and all(timed)) or (timed[0] != timed[1] and any(dated)):
+            raise self.misuse("the two columns differ in kind", "Give two times, two dates or two date-times.")
+        gap = moments[1] - moments[0]
+        hours = (gap[:, HOUR] if any(timed) else 0) - np.nan_to_num(gap[:, OFFSET])
+        return np.asarray(gap[:, DAY] * 24 + hours if all(dated) or not any(timed) else hours % 24)
+
+    def condition(self, node: Node) -> Floats:
+        if node.kind == "column":
+            labels = self.table.labels(node.name).used()
+            truth = match_keys(labels.names).map(_TRUTH).to_numpy(float)
+            if not np.isnan(truth).any():
+                return labels.spread(truth, np.nan)
+        if node.kind != "apply" or node.name not in _CONDITIONS:
+            raise self.misuse("a value is used as a condition", "Compare it with something, as in depth > 0.")
+        first = node.args[0]
+        if node.name == "missing":
+            textual = first.kind == "column" or self.is_text(first)
+            return (self.labels(first).codes < 0 if textual else np.isnan(self.number(first))).astype(float)
+        if node.name == "not":
+            return 1 - self.condition(first)
+        if node.name == "in":
+            return reduce(_either, (self.compare("==", first, item) for item in node.args[1:]))
+        if node.name in COMPARISONS:
+            return self.compare(node.name, *node.args)
+        a, b = map(self.condition, node.args)
+        return _either(a, b) if node.name == "or" else 1 - _either(1 - a, 1 - b)
+
+    def is_text(self, node: Node) -> bool:
+        if node.kind == "column":
+            return not self.table.columns.is_numeric(node.name)
+        if node.kind == "apply" and node.name in ("if", "coalesce"):
+            return all(map(self.is_text, node.args[node.name == "if" :]))
+        return node.kind == "text"
+
+    def compare(self, operator: str, left: Node, right: Node) -> Floats:
+        literal = next((node.name for node in (left, right) if node.kind == "text"), None)
+        ordered = operator not in ("==", "!=")
+        if literal and re.fullmatch(r"\d{4}-\d\d-\d\d" + r"|\d\d?:\d\d" * ordered, literal):
+            a, b = (self.instant(node, HOUR if ":" in literal else DAY) for node in (left, right))
+        elif not ordered and (literal is not None or (self.is_text(left) and self.is_text(right))):
+            codes = stack([self.labels(left), self.labels(right)]).codes
+            a, b = np.split(np.where(codes < 0, np.nan, codes), 2)
+            self.doubt_unknown_text(*((left, right) if right.kind == "text" else (right, left)))
+        else:
+            a, b = self.finite(left), self.finite(right)
+        return np.where(np.isnan(a) | np.isnan(b), np.nan, _COMPARE[operator](a, b))
+
+    def instant(self, node: Node, part: int) -> Floats:
+        if node.kind != "text":
+            return self.moments(node, "date" if part == DAY else "time")[:, part]
+        if np.isnan(value := parse_dates([node.name], np.array([np.nan]), None)[0, part]):
+            raise self.misuse(f"'{node.name}' is not a date or time", "Write it like '2010-05-31' or '18:30'.")
+        return np.full(len(self.table), value)
+
+    def doubt_unknown_text(self, column: Node, text: Node) -> None:
+        if (column.kind, text.kind) == ("column", "text"):
+            names = self.table.columns.labels(column.name).names
+            if not match_keys(names).isin(match_keys(pd.Series([text.name], dtype="str"))).any():
+                self.table.columns.note(column.name, f"no row holds '{text.name}'.", suggest(text.name, names[:2000]))
+
+    def labels(self, node: Node) -> Labels:
+        size = len(self.table)
+        if node.kind == "column":
+            return self.table.labels(node.name)
+        if node.kind == "text":
+            return Labels.named(np.zeros(size, np.intp), [node.name])
+        if node.name in _CONDITIONS:
+            return Labels.named(np.nan_to_num(self.condition(node), nan=-1).astype(np.intp), ["no", "yes"])
+        if not self.is_text(node):
+            return Labels.of_numbers(self.finite(node))
+        both = stack([self.labels(arg) for arg in node.args[node.name == "if" :]])
+        options = np.split(both.codes, len(node.args) - (node.name == "if"))
+        if node.name == "coalesce":
+            return Labels(reduce(lambda first, second: np.where(first < 0, second, first), options), both.names)
+        test = self.condition(node.args[0])
+        return Labels(np.select([test == 1, test == 0], options, -1), both.names)
+
+
+def _either(a: Floats, b: Floats) -> Floats:
+    return np.where((a == 1) | (b == 1), 1.0, np.maximum(a, b))

@@ -1,0 +1,205 @@
+"""One survey's sets: apply the rules, take the values, and remove what is incomplete."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.errors import Problem, Problems
+from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.data import Data
+from cpue_lib.spec.expression import Expression
+from cpue_lib.survey import binning, screening
+from cpue_lib.survey.animals import Joined, join, stage_catch
+from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.labels import Labels
+from cpue_lib.survey.opening import open_survey, own_rules
+from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.result import Account, Lengths, Removal
+from cpue_lib.survey.table import Table
+
+T = TypeVar("T")
+EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
+
+
+@dataclass(frozen=True)
+class Part:
+    """The kept sets of one survey, before surveys are combined."""
+
+    numbers: dict[str, Floats]  # year, catch and effort
+    factors: dict[str, Labels | Floats]
+    identities: dict[str, Labels]  # vessel and cluster, where named
+    position: Floats
+    impossible_positions: int
+    row: Ints
+    lengths: Lengths | None
+    pairs: dict[str, Floats]
+    account: Account
+
+
+def read_part(analysis: Analysis, name: str, data: Data, files: Files, place: str) -> Part:
+    return _Reader(analysis, name, data, files, place).read()
+
+
+class _Reader:
+    def __init__(self, analysis: Analysis, name: str, data: Data, files: Files, place: str) -> None:
+        self.analysis, self.name, self.data = analysis, name, data
+        self.problems = Problems()
+        self.opened = open_survey(analysis, data, files, place, self.problems)
+        self.scope = self.opened.scope
+        self.removals: list[Removal] = []
+        self.lost_years: dict[str, tuple[int, ...]] = {}
+
+    @property
+    def table(self) -> Table:
+        return self.scope.table
+
+    def attempt(self, read: Callable[[], T], fallback: T) -> T:
+        """The value, or a stand-in while the problem is noted, so that one run finds every problem."""
+        with self.problems.gather():
+            return read()
+        return fallback
+
+    def numbers(self, expression: Expression | None, absent: float = np.nan) -> Floats:
+        blank = np.full(len(self.table), absent)
+        return self.attempt(lambda: self.scope.numbers(expression), blank * np.nan) if expression else blank
+
+    def read(self) -> Part:
+        self.apply_rules()
+        data, analysis = self.data, self.analysis
+        joined = self.attempt(self.join, None)
+        all_stages = self.attempt(lambda: self.catch(joined), self.numbers(None))
+        numbers = {"year": self.numbers(data.year), "catch": all_stages, "effort": self.numbers(data.effort, 1)}
+        factors = {}
+        for name, factor in analysis.factors.items():
+            with self.problems.gather():
+                factors[name] = binning.build(name, factor, self.scope)
+        position = np.column_stack([self.numbers(data.longitude), self.numbers(data.latitude)])
+        self.check_values(numbers)
+        self.problems.stop_if_any()
+        unmeasured = np.zeros(len(self.table), bool)
+        if analysis.stage and joined:
+            stage = analysis.stages[analysis.stage]
+            numbers["catch"], unmeasured = stage_catch(joined, all_stages, stage, analysis.unmeasured, self.table)
+        kept = self.complete(numbers, factors, unmeasured)
+        pairs = {name: values[kept] for name, values in self.pairs(joined).items()}
+        self.scope = self.scope.on(self.table.take(kept))
+        numbers = {name: values[kept] for name, values in numbers.items()}
+        factors = {n: f.take(kept) if isinstance(f, Labels) else f[kept] for n, f in factors.items()}
+        position, impossible = position[kept], screening.impossible_positions(position[kept])
+        position[impossible] = np.nan
+        lengths = _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
+        identities = self.identities()
+        doubts = screening.doubts(self.scope, analysis, numbers, impossible)
+        counted = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
+        lacking = (all_stages - joined.total(np.isfinite(joined.length)))[counted] if joined else np.zeros(0)
+        account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))), doubts)
+        rows = self.table.row_numbers
+        return Part(numbers, factors, identities, position, int(impossible.sum()), rows, lengths, pairs, account)
+
+    def apply_rules(self) -> None:
+        own = own_rules(self.data)
+        for number, rule in enumerate(own + self.analysis.keep):
+            with self.problems.gather():
+                truth = self.scope.condition(rule.where)
+                count, undecided = int((truth != 1).sum()), int(np.isnan(truth).sum())
+                survey = self.name if number < len(own) else ""
+                self.removals.append(Removal("rule", rule.because, count, rule.where.text, undecided, survey))
+                self.scope = self.scope.on(self.table.take(truth == 1))
+
+    def join(self) -> Joined | None:
+        options, animals = self.data.animals, self.opened.animals
+        return join(options, animals, self.table) if options and animals else None
+
+    def catch(self, joined: Joined | None) -> Floats:
+        if self.data.catch is None:
+            return joined.total() if joined else self.numbers(None)
+        return self.summed(self.data.catch)
+
+    def summed(self, expression: Expression) -> Floats:
+        """A catch, added up over the rows of each set."""
+        every = self.table.unmerged()
+        values = self.scope.on(every).numbers(expression)
+        if (values < 0).any():
+            raise every.refuse(values < 0, "the catch is negative", "Correct it, or list it under 'missing'.")
+        if (first := self.table.first_of_set) is None:
+            return values
+        return np.bincount(first[every.rows], values, len(first))[self.table.rows].astype(float)
+
+    def check_values(self, numbers: dict[str, Floats]) -> None:
+        year, catch, effort = numbers.values()
+        counts = self.analysis.model.family in ("poisson", "negative-binomial")
+        rule = "Correct it, or remove the sets with a 'keep' rule."
+        for bad, cause, remedy in (
+            (effort <= 0, "the effort is zero or negative", rule),
+            (
+                (year % 1 > 0) | (year < EARLIEST_YEAR) | (year > LATEST_YEAR),
+                "the year is not a four-digit year",
+                "Correct it, or compute it, as in 'year: 1900 + yy' or 'year: year(Date)'.",
+            ),
+            ((catch % 1 > 0) & counts, "the catch is not a whole number", "Use a delta family or tweedie."),
+        ):
+            if bad.any():
+                self.problems.found += self.table.refuse(bad, cause, remedy).problems
+
+    def complete(self, numbers: dict[str, Floats], factors: dict[str, Labels | Floats], unmeasured: Mask) -> Mask:
+        """Which sets have every value. Each other set is counted under the first thing that it lacks."""
+        reasons = [(Removal("missing", name, 0), np.isnan(values)) for name, values in numbers.items()]
+        reasons.append((Removal("unmeasured", "length", 0), unmeasured))
+        for name, values in factors.items():
+            codes = values.codes if isinstance(values, Labels) else np.where(np.isnan(values), binning.MISSING, 0)
+            reasons.append((Removal("missing", name, 0), codes == binning.MISSING))
+            reasons.append((Removal("no level", name, 0), codes == binning.NO_LEVEL))
+        kept, year = np.ones(len(self.table), bool), numbers["year"]
+        for removal, lacking in reasons:
+            if (gone := kept & lacking).any():
+                kept = kept & ~lacking
+                self.removals.append(Removal(removal.kind, removal.subject, int(gone.sum())))
+                lost = np.setdiff1d(year[gone & np.isfinite(year)], year[kept])
+                if lost.size:
+                    before = self.lost_years.get(removal.subject, ())
+                    self.lost_years[removal.subject] = (*before, *map(int, lost))
+        return kept
+
+    def pairs(self, joined: Joined | None) -> dict[str, Floats]:
+        pairs = {}
+        for name, test in self.analysis.paired_tests.items():
+            catch = joined.where if joined and test.source == "animals" else self.summed
+            pairs[name] = np.column_stack([catch(expression) for expression in test.types.values()])
+            if test.where:
+                pairs[name][self.scope.condition(test.where) != 1] = np.nan
+        return pairs
+
+    def identities(self) -> dict[str, Labels]:
+        bootstrap = self.analysis.model.bootstrap
+        named = {"vessel": self.data.vessel, "cluster": bootstrap and bootstrap.cluster}
+        found = {name: self.scope.labels(expression) for name, expression in named.items() if expression}
+        if "cluster" in found and (blank := found["cluster"].codes < 0).any():
+            raise self.table.refuse(blank, "the bootstrap cluster is missing", "Fill it in, or remove the sets.")
+        return found
+
+    def account(
+        self, joined: Joined | None, year: Floats, kept: Mask, unmeasured: float, doubts: list[Problem]
+    ) -> Account:
+        counts_animals = joined is not None and (self.data.catch is None or self.analysis.stage is not None)
+        uncovered = np.setdiff1d(year, year[joined.covered[kept]]) if joined and counts_animals else ()
+        tables = (self.table, self.opened.animals)
+        notes = [note for table in tables if table is not None for note in table.columns.notes]
+        return Account(
+            file_rows=len(self.table.columns.grid.rows),
+            sets_read={self.name: len(self.opened.scope.table)},
+            removals=tuple(self.removals),
+            unmatched_rows=joined.unmatched if joined else 0,
+            undecided_rows=joined.undecided if joined else 0,
+            unmeasured=unmeasured,
+            uncovered_years=tuple(map(int, uncovered)),
+            lost_years=self.lost_years,
+            warnings=(*notes, *doubts),
+        )
+
+
+def _of_kept(lengths: Lengths, kept: Mask) -> Lengths:
+    stays = kept[lengths.set]
+    return Lengths((np.cumsum(kept) - 1)[lengths.set[stays]], lengths.length[stays], lengths.count[stays])

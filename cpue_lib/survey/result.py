@@ -1,0 +1,98 @@
+"""What the survey layer hands on: the sets that are modelled, and an account of the rest."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.errors import Problem
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A factor, with each set's level as a position in `levels`, or a covariate, with its distinct values."""
+
+    codes: Ints
+    levels: tuple[str, ...] = ()
+    values: Floats | None = None
+    df: int = 1  # of a covariate; above 1 it is a spline
+
+    @property
+    def is_factor(self) -> bool:
+        return self.values is None
+
+    @property
+    def size(self) -> int:
+        return len(self.levels if self.values is None else self.values)
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Sets removed for one reason."""
+
+    kind: Literal["rule", "missing", "no level", "unmeasured"]
+    subject: str  # the rule's reason, or the name of what is missing
+    count: int
+    rule: str = ""
+    undecided: int = 0  # of a rule's count, the sets that lacked a value the rule needs
+    survey: str = ""  # where the rule is one survey's own
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """The measured animals of the kept sets."""
+
+    set: Ints
+    length: Floats
+    count: Floats
+
+
+@dataclass(frozen=True)
+class Account:
+    """What happened between the files and the modelled sets."""
+
+    file_rows: int
+    sets_read: dict[str, int]  # by survey
+    removals: tuple[Removal, ...]
+    unmatched_rows: int = 0  # rows of the species in the animal table that match no set
+    undecided_rows: int = 0  # rows of the animal table for which 'where' lacked a value
+    unmeasured: float = 0  # animals without a length, in the sets that the rules kept
+    uncovered_years: tuple[int, ...] = ()  # years that the animal table has no row for
+    lost_years: dict[str, tuple[int, ...]] = field(default_factory=dict)  # by the value that is missing
+    merged_levels: dict[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
+    warnings: tuple[Problem, ...] = ()
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The sets of one index. Every array has one entry per set."""
+
+    variables: dict[str, Variable]  # year first, then the candidates
+    catch: Floats
+    effort: Floats
+    weight: Floats
+    source: Ints  # the set's survey, as a position in account.sets_read
+    row: Ints  # its row number in that survey's file
+    account: Account
+    position: Floats | None = None  # longitude and latitude; NaN where missing or impossible
+    impossible_positions: int = 0
+    vessel: Ints | None = None
+    cluster: Ints | None = None
+    lengths: Lengths | None = None
+    pairs: dict[str, Floats] = field(default_factory=dict)  # each paired test's two catches, NaN if not paired
+
+    def __len__(self) -> int:
+        return len(self.catch)
+
+    @property
+    def year(self) -> Ints:
+        return self.variables["year"].codes
+
+    @property
+    def years(self) -> Ints:
+        return np.array(self.variables["year"].levels, np.intp)
+
+    @property
+    def cpue(self) -> Floats:
+        return self.catch / self.effort
