@@ -135,7 +135,9 @@ def write_new_files(files: Mapping[Path, bytes]) -> None:
     """Like write_files, but refuses when any of the files exists."""
     for path in files:
         if path.exists():
-            raise refuse(path, "already exists, and is never overwritten", "Choose another folder or move it.")
+            raise refuse(
+                path, "already exists, and is never overwritten", "Choose another folder or move it."
+            )
     write_files(files)
 
 

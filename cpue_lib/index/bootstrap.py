@@ -22,7 +22,9 @@ class Resampling:
     units: int  # sets or clusters
 
 
-def bootstrap(refitter: Refitter, point: Estimate, replicates: int, place: str) -> tuple[Estimate, Resampling]:
+def bootstrap(
+    refitter: Refitter, point: Estimate, replicates: int, place: str
+) -> tuple[Estimate, Resampling]:
     """The point estimate with its CV replaced by the replicates' SD over the estimate."""
     survey, known = refitter.survey, np.isfinite(point.index)
     unit = np.arange(len(survey))
@@ -46,5 +48,7 @@ def bootstrap(refitter: Refitter, point: Estimate, replicates: int, place: str) 
         cause = f"only {fewest} of {replicates} bootstrap replicates could be fitted"
         raise refuse(place, cause, "Use fewer terms or levels, or remove 'bootstrap'.")
     covariance = np.nan_to_num(pd.DataFrame(draws).cov().to_numpy())
-    spread = replace(point, cv=np.sqrt(np.diag(covariance)) / point.index, log_correlation=correlation(covariance), r=0.0)
+    spread = replace(
+        point, cv=np.sqrt(np.diag(covariance)) / point.index, log_correlation=correlation(covariance), r=0.0
+    )
     return spread, Resampling(replicates, int(np.isnan(draws).all(axis=1).sum()), fewest, len(year))

@@ -72,7 +72,11 @@ def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estima
     var_c = np.where(var_c < -1e-12 * c**2, np.nan, np.maximum(var_c, 0))
     index = np.where((c > 0) & (p > 0), c * p, np.nan)
     known = np.isfinite(index)
-    r = _pearson(p[known], np.exp(log_mean + v / 2)[known]) if conventions.covariance == "correlation" else 0.0
+    r = (
+        _pearson(p[known], np.exp(log_mean + v / 2)[known])
+        if conventions.covariance == "correlation"
+        else 0.0
+    )
     variance = c**2 * var_p + p**2 * var_c + 2 * c * p * r * np.sqrt(var_c * var_p)
     of_log_index = of_log_mean + of_eta * np.nan_to_num(np.outer(1 - p, 1 - p))
     return Estimate(index, np.sqrt(np.maximum(variance, 0)) / index, correlation(of_log_index), p, c, r)

@@ -38,7 +38,9 @@ def frame_csv(frame: pd.DataFrame) -> bytes:
 
 
 def model_record(result: IndexResult) -> dict[str, Any]:
-    record: dict[str, Any] = plain({name: _component(result, part) for name, part in result.components.items()})
+    record: dict[str, Any] = plain(
+        {name: _component(result, part) for name, part in result.components.items()}
+    )
     return record
 
 
@@ -56,7 +58,9 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
         "set_aside": [
             {
                 "term": term_name(aside.term),
-                "level": [variables[name].levels[code] for name, code in zip(aside.term, aside.level, strict=True)],
+                "level": [
+                    variables[name].levels[code] for name, code in zip(aside.term, aside.level, strict=True)
+                ],
                 "all": "positive" if aside.positive else "zero",
                 "sets": aside.sets,
             }
@@ -65,8 +69,16 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
         "type3": {term_name(t.term): {"df": t.df, "chisq": t.chisq, "p": t.p} for t in component.tests},
     }
     if fit:
-        record |= {"n": fit.n, "df": fit.df, "scale": fit.scale, "random_variance": fit.variance, "fit": fit.criteria}
-        record |= {name: getattr(fit.family, name) for name in ("theta", "power") if hasattr(fit.family, name)}
+        record |= {
+            "n": fit.n,
+            "df": fit.df,
+            "scale": fit.scale,
+            "random_variance": fit.variance,
+            "fit": fit.criteria,
+        }
+        record |= {
+            name: getattr(fit.family, name) for name in ("theta", "power") if hasattr(fit.family, name)
+        }
     return record
 
 

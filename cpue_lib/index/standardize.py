@@ -28,7 +28,10 @@ from cpue_lib.survey.result import Survey
 def fit_spec(spec: Spec, files: Files | None = None) -> dict[str, IndexResult]:
     surveys = read_surveys(spec, files)
     with threadpool_limits(1):  # the matrices are small, and one thread gives the same bits on every run
-        return {name: standardize(name, spec.indices[name], sets, spec.place(name)) for name, sets in surveys.items()}
+        return {
+            name: standardize(name, spec.indices[name], sets, spec.place(name))
+            for name, sets in surveys.items()
+        }
 
 
 def standardize(name: str, analysis: Analysis, survey: Survey, place: str) -> IndexResult:
@@ -41,11 +44,15 @@ def standardize(name: str, analysis: Analysis, survey: Survey, place: str) -> In
     point = estimate(finals, model, len(survey.years))
     if not np.isfinite(point.index).any():
         raise refuse(place, "no year has an estimable index", "Use fewer factors or merge their levels.")
-    result = IndexResult(name, analysis, survey, excluded, results, point, by_year(survey, point, model.in_force.z))
+    result = IndexResult(
+        name, analysis, survey, excluded, results, point, by_year(survey, point, model.in_force.z)
+    )
     if model.bootstrap:
         refitter = Refitter(survey, model, components, finals)
         point, resampling = bootstrap(refitter, point, model.bootstrap.replicates, place)
-        result = replace(result, estimate=point, table=by_year(survey, point, model.in_force.z), resampling=resampling)
+        result = replace(
+            result, estimate=point, table=by_year(survey, point, model.in_force.z), resampling=resampling
+        )
     return result
 
 
@@ -64,7 +71,9 @@ def unusable_candidates(component: Component) -> dict[str, str]:
     return found
 
 
-def _fit(component: Component, candidates: list[str], excluded: dict[str, str], place: str) -> ComponentResult:
+def _fit(
+    component: Component, candidates: list[str], excluded: dict[str, str], place: str
+) -> ComponentResult:
     terms = ""
     try:
         selection = select(component, candidates)

@@ -32,7 +32,9 @@ class Component:
         self.conventions = model.in_force
         self.family = _family(name, model)
         self.members = survey.catch > 0 if name == "positive" else np.ones(len(survey), bool)
-        catch, effort, weight = (values[self.members] for values in (survey.catch, survey.effort, survey.weight))
+        catch, effort, weight = (
+            values[self.members] for values in (survey.catch, survey.effort, survey.weight)
+        )
         zeros = np.zeros(len(catch))
         if name == "count":
             y, offset = catch, np.log(effort)

@@ -124,7 +124,9 @@ class Design:
         height = self.widths[self.terms.index(tested)]
         blocks = [np.zeros((height, 1))]
         for term, width in zip(self.terms, self.widths, strict=True):
-            parts = [np.eye(self.codings[n].table.shape[1]) if n in tested else self._average(n) for n in term]
+            parts = [
+                np.eye(self.codings[n].table.shape[1]) if n in tested else self._average(n) for n in term
+            ]
             blocks.append(reduce(np.kron, parts) if set(tested) <= set(term) else np.zeros((height, width)))
         contrasts = np.hstack(blocks)
         return contrasts[:, self.kept] if height and self._estimable(contrasts) else None

@@ -174,7 +174,9 @@ class NegativeBinomial(Family):
 
     def deviance(self, rows: Rows, mu: Floats) -> float:
         y, theta = rows.y, self.theta
-        return 2 * float(rows.total_weight @ (xlogy(y, y / mu) - (y + theta) * np.log((y + theta) / (mu + theta))))
+        return 2 * float(
+            rows.total_weight @ (xlogy(y, y / mu) - (y + theta) * np.log((y + theta) / (mu + theta)))
+        )
 
     def log_likelihood(self, rows: Rows, mu: Floats) -> float:
         y, theta = rows.y, self.theta
@@ -217,7 +219,9 @@ class Tweedie(Family):
 
     def deviance(self, rows: Rows, mu: Floats) -> float:
         p = self.power
-        return 2 * (float(rows.total_weight @ rows.y ** (2 - p)) / ((1 - p) * (2 - p)) - self._kernel(rows, mu))
+        return 2 * (
+            float(rows.total_weight @ rows.y ** (2 - p)) / ((1 - p) * (2 - p)) - self._kernel(rows, mu)
+        )
 
     def log_likelihood(self, rows: Rows, mu: Floats) -> float:
         """The density by the series of Dunn and Smyth (2005), summed around its largest term."""

@@ -14,7 +14,16 @@ from cpue_lib.models.component import Component
 from cpue_lib.models.families import EXACT_FIT, Binomial, Normal
 from cpue_lib.models.laplace import fit_laplace
 from cpue_lib.models.reml import Mixed, fit_pseudo_likelihood, fit_reml
-from cpue_lib.models.result import ComponentResult, Criteria, Final, Fit, Likelihood, RandomTrial, Selection, TypeThree
+from cpue_lib.models.result import (
+    ComponentResult,
+    Criteria,
+    Final,
+    Fit,
+    Likelihood,
+    RandomTrial,
+    Selection,
+    TypeThree,
+)
 from cpue_lib.models.rows import Rows, Term, variables_of
 
 
@@ -44,7 +53,9 @@ def _aic(final: Final) -> float:
     return final.fit.criteria.aic if final.fit and final.fit.criteria else -math.inf
 
 
-def refit(component: Component, final: Final, times: Floats | None, terms: Sequence[Term] | None = None) -> Final:
+def refit(
+    component: Component, final: Final, times: Floats | None, terms: Sequence[Term] | None = None
+) -> Final:
     """The same model on a resample, with the variance of its random term held. Only its estimates are for use."""
     random, ratio = (final.fit.random, final.fit.ratio) if final.fit else (None, 0.0)
     if terms is not None or not ratio:
@@ -129,7 +140,16 @@ def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: floa
     effects = np.zeros((component.variables["year"].size, levels))
     effects.flat[cells] = mixed.effects
     return Fit(
-        *(fixed.family, fixed.design, mixed.beta, mixed.covariance, mixed.scale, fixed.n, fixed.df, correction_df),
+        *(
+            fixed.family,
+            fixed.design,
+            mixed.beta,
+            mixed.covariance,
+            mixed.scale,
+            fixed.n,
+            fixed.df,
+            correction_df,
+        ),
         *(pearson, criteria, random, mixed.variance, mixed.ratio, effects),
     )
 

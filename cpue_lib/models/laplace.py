@@ -1,6 +1,6 @@
 """A logistic model with one random intercept, by maximum likelihood with the Laplace approximation.
 
-    ℓ = Σ over groups of [ ℓ(β, û) − û²/2σ² − ½ ln(1 + σ²W) ],  where W = Σ w·μ(1−μ) at the mode û.
+ℓ = Σ over groups of [ ℓ(β, û) − û²/2σ² − ½ ln(1 + σ²W) ],  where W = Σ w·μ(1−μ) at the mode û.
 """
 
 import math

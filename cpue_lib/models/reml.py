@@ -66,13 +66,17 @@ class _Profile:
         grid = [0.0, *(np.logspace(-2, 7, 10) / self.zz.mean())]
         points = [(ratio, slope(ratio)) for ratio in grid]
         minima = [0.0] if points[0][1] >= 0 else []
-        minima += [brentq(slope, a, b, xtol=1e-14, rtol=1e-11) for (a, s), (b, t) in pairwise(points) if s < 0 <= t]
+        minima += [
+            brentq(slope, a, b, xtol=1e-14, rtol=1e-11) for (a, s), (b, t) in pairwise(points) if s < 0 <= t
+        ]
         if not minima:
             raise FitFailure("no residual")
         return min((self.at(ratio)[0] for ratio in minima), key=lambda fit: fit.neg2ll)
 
 
-def fit_reml(x: Matrix, rows: Rows, group: Ints, ratio: float | None = None, free_scale: bool = True) -> Mixed:
+def fit_reml(
+    x: Matrix, rows: Rows, group: Ints, ratio: float | None = None, free_scale: bool = True
+) -> Mixed:
     """A ratio of 0 gives the model without the random intercept."""
     profile = _Profile(x, rows, group, free_scale)
     return profile.best() if ratio is None else profile.at(ratio)[0]
@@ -85,7 +89,9 @@ def fit_pseudo_likelihood(x: Matrix, rows: Rows, group: Ints, ratio: float | Non
     for iteration in range(MOST_ITERATIONS):
         mu = family.mean(eta)
         slope = family.slope(mu)
-        working = replace(rows, y=eta + (rows.y - mu) / slope, spread=rows.spread / slope**2, weight=rows.weight * slope)
+        working = replace(
+            rows, y=eta + (rows.y - mu) / slope, spread=rows.spread / slope**2, weight=rows.weight * slope
+        )
         fit = fit_reml(x, working, group, ratio, free_scale)
         change = x @ fit.beta + fit.effects[group] - eta
         if np.abs(change).max() < 1e-7:

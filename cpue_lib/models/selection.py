@@ -34,7 +34,12 @@ def compare(null: Score, current: Score, tried: Score) -> dict[str, float]:
     smaller, larger = (current, tried) if current.df > tried.df else (tried, current)
     chisq = max(smaller.neg2ll - larger.neg2ll, 0.0) if smaller.deviance else 0.0
     p = float(chdtrc(smaller.df - larger.df, chisq))
-    return {"pct_diff": pct_diff(tried), "delta_pct": pct_diff(tried) - pct_diff(current), "chisq": chisq, "p": p}
+    return {
+        "pct_diff": pct_diff(tried),
+        "delta_pct": pct_diff(tried) - pct_diff(current),
+        "chisq": chisq,
+        "p": p,
+    }
 
 
 def select(component: Component, candidates: Sequence[str]) -> Selection:
@@ -61,7 +66,9 @@ class _Search:
             rank, deviance, neg2ll = design.rank, 0.0, 0.0
             rows, aside = self.component.set_aside(terms, self.rows)
             if len(rows):
-                fit = fit_glm((self.component.design(terms, rows) if aside else design).x, rows, self.component.family)
+                fit = fit_glm(
+                    (self.component.design(terms, rows) if aside else design).x, rows, self.component.family
+                )
                 deviance, neg2ll = fit.deviance, -2 * fit.family.log_likelihood(rows, fit.mu)
             aic = neg2ll + 2 * (rank + self.component.family.parameters)
             self._scores[key] = Score(self.rows.n - rank, deviance, neg2ll, aic)
@@ -101,7 +108,14 @@ class _Search:
         test = compare(self.null, current, tried)
         return Step(
             *(self.steps[-1].step + 1, tuple(self.terms), term, tried.df, tried.deviance, tried.aic),
-            *(test["pct_diff"], test["delta_pct"], test["chisq"], abs(current.df - tried.df), test["p"], drops),
+            *(
+                test["pct_diff"],
+                test["delta_pct"],
+                test["chisq"],
+                abs(current.df - tried.df),
+                test["p"],
+                drops,
+            ),
         )
 
     def additions(self, pool: Sequence[Term]) -> list[Step]:

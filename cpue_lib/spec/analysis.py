@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from cpue_lib.spec.data import Data, Member, PairedTest, Rule, Stage
 from cpue_lib.spec.factors import FactorOrColumn
-from cpue_lib.spec.fields import Section, Text, invalid, option, must_be_among, shorthand
+from cpue_lib.spec.fields import Section, Text, invalid, must_be_among, option, shorthand
 from cpue_lib.spec.model import Model
 from cpue_lib.spec.report import Report
 
@@ -69,7 +69,11 @@ class Analysis(Section):
         self._check_surveys()
         self._check_stages()
         for name in self.factors:
-            if name.casefold() in ("year", "null", "none") or ":" in name or (self.surveys and name == "survey"):
+            if (
+                name.casefold() in ("year", "null", "none")
+                or ":" in name
+                or (self.surveys and name == "survey")
+            ):
                 remedy = "Year, and survey in a combined index, are terms already. Otherwise rename it."
                 raise invalid(f"a factor cannot be named '{name}'", remedy, "factors", name)
         covariates = [name for name, factor in self.factors.items() if factor.continuous]

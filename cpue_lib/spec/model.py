@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, option, must_be_among
+from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option
 
 FamilyName = Literal["delta-lognormal", "delta-gamma", "negative-binomial", "poisson", "tweedie"]
 
@@ -21,7 +21,9 @@ class Conventions(Section):
     margins: Literal["equal", "observed"] = option("LS-mean weights of the positive model.", "equal")
     covariance: Literal["none", "correlation"] = option("Covariance of the two components.", "none")
     z: float = option("Multiplier of the confidence limits.", 1.959964, gt=0, le=5)
-    mixed_binomial: Literal["laplace", "pseudo-likelihood"] = option("Fit of a mixed binomial model.", "laplace")
+    mixed_binomial: Literal["laplace", "pseudo-likelihood"] = option(
+        "Fit of a mixed binomial model.", "laplace"
+    )
     correction_df: Literal["residual", "containment"] = option(
         "The m of the bias correction when the positive model has a random term.", "residual"
     )
@@ -83,7 +85,9 @@ class Model(Section):
     terms: Terms = option("The terms, for 'selection: none'.", {}, validate_default=True)
     random: Literal["year-interactions"] | None = option("Try a random year × factor intercept.")
     preset: Literal["sas"] | None = option("Follow the conventions of the SAS programs.")
-    conventions: Conventions = option("Single conventions. They override the preset.", {}, validate_default=True)
+    conventions: Conventions = option(
+        "Single conventions. They override the preset.", {}, validate_default=True
+    )
     weights: Literal["sample-size", "area"] = option("How combined surveys are weighted.", "sample-size")
     tweedie_power: float | None = option("Fix the Tweedie power. By default it is estimated.", gt=1, lt=2)
     bootstrap: Bootstrap | None = option("Take CVs from a bootstrap.")
@@ -171,4 +175,6 @@ class Model(Section):
                     raise invalid(f"'{':'.join(term)}' cannot be fitted", remedy, *where)
             if random := self.terms.random_of(component):
                 fixed = [name for name in factors if (name,) in terms]
-                must_be_among([random], fixed, f"a factor of the {component} terms", "model", "terms", "random")
+                must_be_among(
+                    [random], fixed, f"a factor of the {component} terms", "model", "terms", "random"
+                )

@@ -50,7 +50,9 @@ def join(options: Animals, animals: Table, sets: Table) -> Joined:
         cause = f"{counted(int(unmatched.sum()), 'row')} of this species matched no set and went uncounted."
         animals.columns.notes[Problem(animals.place(unmatched), cause, "Check the key in both files.")] = None
     if undecided.any() and options.file != sets.columns.file:
-        cause = f"{counted(int(undecided.sum()), 'row')} lacked a value that 'where' needs and went uncounted."
+        cause = (
+            f"{counted(int(undecided.sum()), 'row')} lacked a value that 'where' needs and went uncounted."
+        )
         animals.columns.notes[Problem(animals.place(undecided), cause)] = None
     else:
         undecided[:] = False  # in a file of one row per animal, such a row is a set without catch
@@ -58,7 +60,9 @@ def join(options: Animals, animals: Table, sets: Table) -> Joined:
     scope = Scope(animals.take(chosen))
     count = scope.numbers(options.count) if options.count else np.ones(len(scope.table))
     if (count < 0).any():
-        raise scope.table.refuse(count < 0, "the count is negative", "Correct it, or list it under 'missing'.")
+        raise scope.table.refuse(
+            count < 0, "the count is negative", "Correct it, or list it under 'missing'."
+        )
     length = scope.numbers(options.length) if options.length else np.full(len(count), np.nan)
     if (unreal := length <= 0).any():
         cause = "a length of zero or less was counted as unmeasured."
@@ -83,10 +87,14 @@ def _match(options: Animals, animals: Table, sets: Table) -> Ints:
     lookup[of_sets] = set_row
     if (clash := (lookup[of_sets] != set_row) & (of_sets >= 0)).any():
         remedy = "Remove the repeats or extend 'key'. If a set has several rows, see 'data.several_rows'."
-        raise every.refuse(np.isin(of_sets, of_sets[clash]), f"the set key ({some(names)}) is repeated", remedy)
+        raise every.refuse(
+            np.isin(of_sets, of_sets[clash]), f"the set key ({some(names)}) is repeated", remedy
+        )
     lookup[-1] = -1
     if (lookup[of_animals] < 0).all():
-        raise refuse(options.file, "no row matches a set", f"Check that {some(options.key)} agree in both files.")
+        raise refuse(
+            options.file, "no row matches a set", f"Check that {some(options.key)} agree in both files."
+        )
     return lookup[of_animals]
 
 

@@ -63,7 +63,9 @@ def _by_groups(name: str, factor: Factor, source: Expression, scope: Scope) -> L
     levels = [level for level, values in enumerate(factor.groups.values()) for _ in values]
     keys = match_keys(members)
     if (twice := members[keys.duplicated()]).size:
-        raise refuse(source.place, f"the groups of '{name}' list {some(list(twice))} twice", "List each once.")
+        raise refuse(
+            source.place, f"the groups of '{name}' list {some(list(twice))} twice", "List each once."
+        )
     tree = scope.tree(source)
     if tree.kind == "column" and pd.to_numeric(members, errors="coerce").notna().all():
         labels = Labels.of_numbers(scope.numbers(source))

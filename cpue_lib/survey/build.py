@@ -141,7 +141,9 @@ def _require_enough(year: Floats, catch: Floats, account: Account, place: str) -
     elif years == 1:
         problem = Problem(place, f"all sets are from {year[0]:.0f}", "An index needs two years or more.")
     elif years > limits.LEVELS:
-        problem = Problem(place, f"there are {years} years, over the limit of {limits.LEVELS}", "Check 'year'.")
+        problem = Problem(
+            place, f"there are {years} years, over the limit of {limits.LEVELS}", "Check 'year'."
+        )
     else:
         return
     raise CpueError(problem, *account.warnings)

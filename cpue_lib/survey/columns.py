@@ -42,7 +42,9 @@ class Columns:
         if not found:
             raise refuse(place, f"'{self.file}' has no column '{name}'", suggest(name, filter(None, names)))
         if len(found) > 1:
-            raise refuse(place, f"'{self.file}' has {len(found)} columns named '{name}'", "Rename all but one.")
+            raise refuse(
+                place, f"'{self.file}' has {len(found)} columns named '{name}'", "Rename all but one."
+            )
         return self.grid.columns[found[0]]
 
     @cached_property
@@ -106,7 +108,9 @@ class Columns:
         for cells in self.grid.columns:
             rest = cells.texts[cells.texts != "NA"]
             if len(rest) < len(cells.texts) and numbers.spelt_with(rest, self._file_mark or ".").all():
-                self.note(name, "NA was read as missing.", "If it is a level, name it in the factor's 'groups'.")
+                self.note(
+                    name, "NA was read as missing.", "If it is a level, name it in the factor's 'groups'."
+                )
                 return False
         self.note(name, "NA was read as a level.", "If it means missing, add 'missing: [NA]' beside 'file'.")
         return True
@@ -123,8 +127,14 @@ class Columns:
                 found[:, moments.HOUR] = moments.parse_clock_numbers(values, self.options.times)
             elif present.any():
                 order = self.options.dates
-                found[present] = moments.parse_dates(list(texts[present]), values[present], order, wanted == "year")
+                found[present] = moments.parse_dates(
+                    list(texts[present]), values[present], order, wanted == "year"
+                )
         except moments.Ambiguous as doubt:
             raise refuse(f"{self.file}, column '{name}'", *doubt.args) from None
-        read = np.isfinite(found[:, : moments.OFFSET]).any(axis=1) if wanted == "time" else np.isfinite(found[:, 0])
+        read = (
+            np.isfinite(found[:, : moments.OFFSET]).any(axis=1)
+            if wanted == "time"
+            else np.isfinite(found[:, 0])
+        )
         return found, present & ~read

@@ -27,11 +27,17 @@ _ARITHMETIC: dict[str, Callable[..., Floats]] = {
     "max": lambda *values: reduce(np.maximum, values),
 }
 _COMPARE: dict[str, np.ufunc] = dict(
-    zip(COMPARISONS, (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal), strict=True)
+    zip(
+        COMPARISONS,
+        (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal),
+        strict=True,
+    )
 )
 _CONDITIONS = (*COMPARISONS, "in", "and", "or", "not", "missing")
 _CALENDAR = {"year": "year", "month": "month", "day": "day", "day_of_year": "dayofyear"}
-_TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(("false", "f", "no", "n", "0"), 0.0)
+_TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(
+    ("false", "f", "no", "n", "0"), 0.0
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,9 @@ class Scope:
     def _expand(self, node: Node, source: Expression) -> Node:
         if node.kind == "column":
             return self.defined.get(fold(node.name), node)
-        return source.apply(node.name, *(self._expand(arg, source) for arg in node.args)) if node.args else node
+        return (
+            source.apply(node.name, *(self._expand(arg, source) for arg in node.args)) if node.args else node
+        )
 
     def numbers(self, expression: Expression) -> Floats:
         return _Evaluation(self.table, expression).finite(self.tree(expression))
@@ -104,7 +112,9 @@ class _Evaluation:
         if node.kind == "column":
             return self.table.numbers(node.name)
         if node.kind == "text":
-            raise self.misuse(f"the text '{node.name}' is used as a number", "Put column names in `backticks`.")
+            raise self.misuse(
+                f"the text '{node.name}' is used as a number", "Put column names in `backticks`."
+            )
         if node.name in _CONDITIONS:
             raise self.misuse("a condition is used as a number", "Write if(condition, 1, 0).")
         if node.name in _CALENDAR:
@@ -142,7 +152,9 @@ class _Evaluation:
                 raise self.misuse(f"'{node.args[0].name}' has dates but no times", "Name a column of times.")
             return moments[0][:, HOUR] % 24
         if (dated[0] != dated[1] and all(timed)) or (timed[0] != timed[1] and any(dated)):
-            raise self.misuse("the two columns differ in kind", "Give two times, two dates or two date-times.")
+            raise self.misuse(
+                "the two columns differ in kind", "Give two times, two dates or two date-times."
+            )
         gap = moments[1] - moments[0]
         hours = (gap[:, HOUR] if any(timed) else 0) - np.nan_to_num(gap[:, OFFSET])
         return np.asarray(gap[:, DAY] * 24 + hours if all(dated) or not any(timed) else hours % 24)
@@ -192,14 +204,18 @@ class _Evaluation:
         if node.kind != "text":
             return self.moments(node, "date" if part == DAY else "time")[:, part]
         if np.isnan(value := parse_dates([node.name], np.array([np.nan]), None)[0, part]):
-            raise self.misuse(f"'{node.name}' is not a date or time", "Write it like '2010-05-31' or '18:30'.")
+            raise self.misuse(
+                f"'{node.name}' is not a date or time", "Write it like '2010-05-31' or '18:30'."
+            )
         return np.full(len(self.table), value)
 
     def doubt_unknown_text(self, column: Node, text: Node) -> None:
         if (column.kind, text.kind) == ("column", "text"):
             names = self.table.columns.labels(column.name).names
             if not match_keys(names).isin(match_keys(pd.Series([text.name], dtype="str"))).any():
-                self.table.columns.note(column.name, f"no row holds '{text.name}'.", suggest(text.name, names[:2000]))
+                self.table.columns.note(
+                    column.name, f"no row holds '{text.name}'.", suggest(text.name, names[:2000])
+                )
 
     def labels(self, node: Node) -> Labels:
         size = len(self.table)
@@ -214,7 +230,9 @@ class _Evaluation:
         both = stack([self.labels(arg) for arg in node.args[node.name == "if" :]])
         options = np.split(both.codes, len(node.args) - (node.name == "if"))
         if node.name == "coalesce":
-            return Labels(reduce(lambda first, second: np.where(first < 0, second, first), options), both.names)
+            return Labels(
+                reduce(lambda first, second: np.where(first < 0, second, first), options), both.names
+            )
         test = self.condition(node.args[0])
         return Labels(np.select([test == 1, test == 0], options, -1), both.names)
 

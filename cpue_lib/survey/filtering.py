@@ -13,7 +13,6 @@ from cpue_lib.spec.data import Data
 from cpue_lib.spec.expression import Expression
 from cpue_lib.survey import binning, screening
 from cpue_lib.survey.animals import Joined, join, stage_catch
-from cpue_lib.survey.evaluate import Scope
 from cpue_lib.survey.labels import Labels
 from cpue_lib.survey.opening import open_survey, own_rules
 from cpue_lib.survey.reading.source import Files
@@ -71,7 +70,11 @@ class _Reader:
         data, analysis = self.data, self.analysis
         joined = self.attempt(self.join, None)
         all_stages = self.attempt(lambda: self.catch(joined), self.numbers(None))
-        numbers = {"year": self.numbers(data.year), "catch": all_stages, "effort": self.numbers(data.effort, 1)}
+        numbers = {
+            "year": self.numbers(data.year),
+            "catch": all_stages,
+            "effort": self.numbers(data.effort, 1),
+        }
         factors = {}
         for name, factor in analysis.factors.items():
             with self.problems.gather():
@@ -82,7 +85,9 @@ class _Reader:
         unmeasured = np.zeros(len(self.table), bool)
         if analysis.stage and joined:
             stage = analysis.stages[analysis.stage]
-            numbers["catch"], unmeasured = stage_catch(joined, all_stages, stage, analysis.unmeasured, self.table)
+            numbers["catch"], unmeasured = stage_catch(
+                joined, all_stages, stage, analysis.unmeasured, self.table
+            )
         kept = self.complete(numbers, factors, unmeasured)
         pairs = {name: values[kept] for name, values in self.pairs(joined).items()}
         self.scope = self.scope.on(self.table.take(kept))
@@ -90,14 +95,20 @@ class _Reader:
         factors = {n: f.take(kept) if isinstance(f, Labels) else f[kept] for n, f in factors.items()}
         position, impossible = position[kept], screening.impossible_positions(position[kept])
         position[impossible] = np.nan
-        lengths = _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
+        lengths = (
+            _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
+        )
         identities = self.identities()
         doubts = screening.doubts(self.scope, analysis, numbers, impossible)
         counted = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
         lacking = (all_stages - joined.total(np.isfinite(joined.length)))[counted] if joined else np.zeros(0)
-        account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))), doubts)
+        account = self.account(
+            joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))), doubts
+        )
         rows = self.table.row_numbers
-        return Part(numbers, factors, identities, position, int(impossible.sum()), rows, lengths, pairs, account)
+        return Part(
+            numbers, factors, identities, position, int(impossible.sum()), rows, lengths, pairs, account
+        )
 
     def apply_rules(self) -> None:
         own = own_rules(self.data)
@@ -144,12 +155,16 @@ class _Reader:
             if bad.any():
                 self.problems.found += self.table.refuse(bad, cause, remedy).problems
 
-    def complete(self, numbers: dict[str, Floats], factors: dict[str, Labels | Floats], unmeasured: Mask) -> Mask:
+    def complete(
+        self, numbers: dict[str, Floats], factors: dict[str, Labels | Floats], unmeasured: Mask
+    ) -> Mask:
         """Which sets have every value. Each other set is counted under the first thing that it lacks."""
         reasons = [(Removal("missing", name, 0), np.isnan(values)) for name, values in numbers.items()]
         reasons.append((Removal("unmeasured", "length", 0), unmeasured))
         for name, values in factors.items():
-            codes = values.codes if isinstance(values, Labels) else np.where(np.isnan(values), binning.MISSING, 0)
+            codes = (
+                values.codes if isinstance(values, Labels) else np.where(np.isnan(values), binning.MISSING, 0)
+            )
             reasons.append((Removal("missing", name, 0), codes == binning.MISSING))
             reasons.append((Removal("no level", name, 0), codes == binning.NO_LEVEL))
         kept, year = np.ones(len(self.table), bool), numbers["year"]
@@ -177,7 +192,9 @@ class _Reader:
         named = {"vessel": self.data.vessel, "cluster": bootstrap and bootstrap.cluster}
         found = {name: self.scope.labels(expression) for name, expression in named.items() if expression}
         if "cluster" in found and (blank := found["cluster"].codes < 0).any():
-            raise self.table.refuse(blank, "the bootstrap cluster is missing", "Fill it in, or remove the sets.")
+            raise self.table.refuse(
+                blank, "the bootstrap cluster is missing", "Fill it in, or remove the sets."
+            )
         return found
 
     def account(

@@ -43,8 +43,12 @@ class Labels:
     def in_order(self) -> "Labels":
         """With levels by number if all are numbers, and otherwise by the alphabet."""
         numbers = pd.to_numeric(self.names, errors="coerce")
-        order = np.argsort((match_keys(self.names) if numbers.isna().any() else numbers).to_numpy(), kind="stable")
-        return Labels(self.spread(np.argsort(order), -1), self.names.iloc[order].reset_index(drop=True), self.merged)
+        order = np.argsort(
+            (match_keys(self.names) if numbers.isna().any() else numbers).to_numpy(), kind="stable"
+        )
+        return Labels(
+            self.spread(np.argsort(order), -1), self.names.iloc[order].reset_index(drop=True), self.merged
+        )
 
 
 def match_keys(names: "pd.Series[str]") -> "pd.Series[str]":
@@ -81,7 +85,9 @@ def stack(parts: Sequence[Labels]) -> Labels:
     if len(parts) == 1:
         return parts[0]
     starts = np.cumsum([0, *(len(part.names) for part in parts)])
-    codes = [np.where(part.codes < 0, -1, part.codes + start) for part, start in zip(parts, starts, strict=False)]
+    codes = [
+        np.where(part.codes < 0, -1, part.codes + start) for part, start in zip(parts, starts, strict=False)
+    ]
     names = pd.concat([part.names for part in parts], ignore_index=True)
     return merge_spellings(Labels(np.concatenate(codes), names, sum((part.merged for part in parts), ())))
 

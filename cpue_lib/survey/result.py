@@ -80,7 +80,9 @@ class Survey:
     vessel: Ints | None = None
     cluster: Ints | None = None
     lengths: Lengths | None = None
-    pairs: dict[str, Floats] = field(default_factory=dict)  # each paired test's two catches, NaN if not paired
+    pairs: dict[str, Floats] = field(
+        default_factory=dict
+    )  # each paired test's two catches, NaN if not paired
 
     def __len__(self) -> int:
         return len(self.catch)

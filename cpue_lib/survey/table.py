@@ -46,7 +46,9 @@ class Table:
         return Table(self.columns, np.flatnonzero(np.isin(self.first_of_set, self.rows)))
 
     def numbers(self, name: str) -> Floats:
-        remedy = "Correct the cell, or list the code under 'missing' beside 'file'. For commas, see 'decimal'."
+        remedy = (
+            "Correct the cell, or list the code under 'missing' beside 'file'. For commas, see 'decimal'."
+        )
         return self._typed(name, *self.columns.numbers(name), "a number", remedy)
 
     def moments(self, name: str, wanted: str) -> Floats:
@@ -78,7 +80,9 @@ class Table:
     def one_row_per_set(self, key: list[str], merge: bool) -> "Table":
         sets = combine([self.labels(name).codes for name in key])
         if (sets < 0).any():
-            raise self.refuse(sets < 0, f"the set key ({some(key)}) is incomplete", "Fill in the blank cells.")
+            raise self.refuse(
+                sets < 0, f"the set key ({some(key)}) is incomplete", "Fill in the blank cells."
+            )
         first = np.unique(sets, return_index=True)[1]
         if len(first) == len(self):
             return self

@@ -53,7 +53,9 @@ def _as_utf8(raw: bytes, declared: str | None, name: str) -> tuple[bytes, tuple[
 
 def _first_rows(sample: str, delimiter: str, count: int) -> list[list[str]]:
     try:
-        return list(islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), count))
+        return list(
+            islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), count)
+        )
     except csv.Error:
         return [line.split(delimiter) for line in sample.split("\n")[:count]]
 
@@ -77,9 +79,13 @@ def _read_regular(raw: bytes, delimiter: str, skip: int, width: int, lines: int)
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(raw),
-            pyarrow.csv.ReadOptions(skip_rows=skip, column_names=names, block_size=1 << 22, use_threads=False),
+            pyarrow.csv.ReadOptions(
+                skip_rows=skip, column_names=names, block_size=1 << 22, use_threads=False
+            ),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
+            ),
         )
     except pa.ArrowInvalid:
         return None

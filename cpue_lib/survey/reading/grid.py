@@ -66,7 +66,9 @@ def check_size(name: str, rows: int, columns: int) -> None:
             raise refuse(name, f"has more than the limit of {most:,} {what}", "Export only what is needed.")
 
 
-def header_position(rows: Sequence[Sequence[str]], wanted: Collection[str], given: int | None, name: str) -> int:
+def header_position(
+    rows: Sequence[Sequence[str]], wanted: Collection[str], given: int | None, name: str
+) -> int:
     header = given - 1 if given else find_header(rows, wanted)
     if header >= len(rows) or not any(cell.strip() for cell in rows[header]):
         raise refuse(name, "is empty where its column names should be", "Check the file and 'header_row'.")

@@ -88,7 +88,7 @@ def _date(text: str, order: str) -> float:
     parts = re.findall(r"[0-9]+|[^\W\d]+", bare)
     if len(parts) != 3:
         return NAN
-    if len(parts[0]) == 4 and parts[0].isdigit() or order == "year-first":
+    if (len(parts[0]) == 4 and parts[0].isdigit()) or order == "year-first":
         year, month, day = parts
     elif parts[0].isalpha() or (order == "month-first" and not parts[1].isalpha()):
         month, day, year = parts

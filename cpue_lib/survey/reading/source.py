@@ -19,7 +19,9 @@ from cpue_lib.survey.reading.grid import Cells, Grid
 class Files:
     """Turns the paths that an analysis declares into grids. A DataFrame may stand in for a file."""
 
-    def __init__(self, locate: Callable[[str], Path], frames: Mapping[str, pd.DataFrame] | None = None) -> None:
+    def __init__(
+        self, locate: Callable[[str], Path], frames: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
         self.locate = locate
         self.frames = frames or {}
         self._read: dict[str, Grid] = {}
@@ -40,7 +42,9 @@ class Files:
         try:
             if not path.is_file():
                 beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-                remedy = "Paths start from the analysis file's folder. " + suggest(path.name, beside) * bool(beside)
+                remedy = "Paths start from the analysis file's folder. " + suggest(path.name, beside) * bool(
+                    beside
+                )
                 raise refuse(place, f"the file '{name}' does not exist (looked for {path})", remedy.strip())
             if path.stat().st_size > limits.FILE_BYTES:
                 cause = f"is larger than the limit of {limits.FILE_BYTES:,} bytes"
@@ -81,7 +85,9 @@ def _tidy(grid: Grid, name: str) -> Grid:
         raise refuse(name, "has no rows of data", "Check the file, and 'sheet' or 'header_row'.")
     notes = grid.notes
     if (skipped := grid.rows[heading & ~blank]).size:
-        notes += (f"has comments or repeats of the header, which were skipped (row {some(skipped.tolist())}).",)
+        notes += (
+            f"has comments or repeats of the header, which were skipped (row {some(skipped.tolist())}).",
+        )
     if not kept.all():
         columns = [_drop_unused(cells.codes[kept], cells.texts) for cells in columns]
     return replace(grid, names=names, columns=columns, rows=grid.rows[kept], notes=notes)

@@ -18,7 +18,6 @@ from cpue_lib.errors import CpueError, refuse, some, suggest
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Cells, Grid, check_size, fold, header_position
 
-
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (*WORKBOOKS, ".sas7bdat", ".xpt", ".rds", ".rda", ".rdata", ".parquet", ".pq")
 
@@ -113,7 +112,9 @@ def _read_workbook(path: Path, options: DataFile, wanted: Collection[str], name:
         for key, sheet in sheets.items()
         if sheet.height
     }
-    chosen = _choose({k: [c for row in top for c in row] for k, top in tops.items()}, options.sheet, wanted, name)
+    chosen = _choose(
+        {k: [c for row in top for c in row] for k, top in tops.items()}, options.sheet, wanted, name
+    )
     header = header_position(tops[chosen], wanted, options.header_row, name)
     body = sheets[chosen].to_python(skip_empty_area=False)[header + 1 :]
     names = tops[chosen][header]
@@ -168,7 +169,9 @@ def _r_days(values: Any, attributes: Any) -> Any:
 
 def _r_instants(values: Any, attributes: Any) -> Any:
     zone = str(next(iter(attributes.get("tzone", [""])))) or "UTC"
-    return pd.to_datetime(np.ma.filled(np.ma.asarray(values, float), np.nan), unit="s", utc=True).tz_convert(zone)
+    return pd.to_datetime(np.ma.filled(np.ma.asarray(values, float), np.nan), unit="s", utc=True).tz_convert(
+        zone
+    )
 
 
 def _r_clock(values: Any, attributes: Any) -> Any:
@@ -178,7 +181,12 @@ def _r_clock(values: Any, attributes: Any) -> Any:
 def _read_r(path: Path, encoding: str | None) -> dict[str, pd.DataFrame]:
     import rdata
 
-    classes: Any = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _r_days, "POSIXct": _r_instants, "hms": _r_clock}
+    classes: Any = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        "Date": _r_days,
+        "POSIXct": _r_instants,
+        "hms": _r_clock,
+    }
     single = path.suffix.lower() == ".rds"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about classes such as tbl_df, which are read as plain frames

@@ -1,0 +1,5 @@
+"""Commands that start and render papers."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,1 @@
+"""Text, tables and figures made from results. It computes no statistics."""

@@ -1,0 +1,1 @@
+"""Rendering, archiving and exporting papers."""
