@@ -27,6 +27,13 @@ _TOKEN = re.compile(
 )
 
 
+def quoted(column: str) -> str:
+    """A column's name as it must be written inside an expression."""
+    return (
+        column if re.fullmatch(r"[^\W\d][\w.]*", column) and column.lower() not in _POWER else f"`{column}`"
+    )
+
+
 @dataclass(frozen=True)
 class Node:
     """A literal, a column, or an operator or function applied to arguments."""

@@ -1,6 +1,6 @@
 """From an analysis file to its validated indices."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cpue_lib import limits
-from cpue_lib.errors import CpueError, Problems, refuse
+from cpue_lib.errors import Problems, refuse
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.messages import explain
 from cpue_lib.spec.yaml_file import place_of, read_yaml
@@ -42,7 +42,19 @@ def load(path: Path) -> Spec:
     return from_mapping(read_yaml(path), str(path), path.absolute().parent)
 
 
+def load_usable(path: Path, problems: Problems) -> Spec:
+    """For checking only: the indices that are valid once their faulty keys are left out."""
+    return _spec(read_yaml(path), str(path), path.absolute().parent, problems)
+
+
 def from_mapping(content: Any, name: str, folder: Path) -> Spec:
+    problems = Problems()
+    spec = _spec(content, name, folder, problems)
+    problems.stop_if_any()
+    return spec
+
+
+def _spec(content: Any, name: str, folder: Path, problems: Problems) -> Spec:
     if not isinstance(content, Mapping):
         remedy = "An analysis is a list of 'key: value' lines. 'cpue new DIR --data FILE' drafts one."
         raise refuse(name, "is not an analysis", remedy)
@@ -50,12 +62,10 @@ def from_mapping(content: Any, name: str, folder: Path) -> Spec:
     if str(version := base.pop("format", None)) != str(FORMAT):
         cause = "has no 'format' key" if version is None else f"has format {version}"
         raise refuse(name, cause, f"This release reads 'format: {FORMAT}'. A later format needs an upgrade.")
-    problems = Problems()
     indices = {}
     for index, merged in _indices(base, name):
-        with problems.gather():
-            indices[index] = _validate(merged, name)
-    problems.stop_if_any()
+        if analysis := _validate(merged, name, problems):
+            indices[index] = analysis
     return Spec(name, folder, indices)
 
 
@@ -107,8 +117,32 @@ def _merge(base: Any, override: Any, whole: bool = False) -> Any:
     return merged
 
 
-def _validate(content: dict[str, Any], name: str) -> Analysis:
+def _validate(content: dict[str, Any], name: str, problems: Problems) -> Analysis | None:
     try:
         return Analysis.model_validate(content)
     except ValidationError as error:
-        raise CpueError(*(explain(detail, content, name) for detail in error.errors())) from None
+        faults = error.errors()
+    problems.found += [explain(fault, content, name) for fault in faults]
+    rest = {"survey": "survey", "species": "species"} | content
+    for fault in faults:
+        keys = fault["loc"] or fault.get("ctx", {}).get("keys", ())
+        if fault["type"] == "extra_forbidden":
+            rest = _without(rest, keys)
+        elif keys[:1] == ("factors",):
+            rest = _without(rest, keys[:2])
+        elif keys[:1] in (("model",), ("report",), ("paired_tests",)):
+            rest = _without(rest, keys[:1])
+    try:
+        return Analysis.model_validate(rest)
+    except ValidationError:
+        return None
+
+
+def _without(content: Any, keys: Sequence[str | int]) -> Any:
+    first, *deeper = keys
+    if isinstance(content, list):
+        return [_without(item, deeper) if i == first and deeper else item for i, item in enumerate(content)]
+    if not isinstance(content, Mapping) or first not in content:
+        return content
+    rest = {key: value for key, value in content.items() if key != first}
+    return {**content, first: _without(content[first], deeper)} if deeper else rest

@@ -132,7 +132,7 @@ def _account(parts: list[Part], file: str) -> Account:
 
 def _require_enough(year: Floats, catch: Floats, account: Account, place: str) -> None:
     years = len(np.unique(year))
-    removed = "; ".join(f"{r.count:,} by {r.rule or f'{r.kind} {r.subject}'}" for r in account.removals)
+    removed = "; ".join(f"{r.count:,}, {r.reason}" for r in account.removals if r.count)
     if not years:
         problem = Problem(place, f"no set is left (removed: {removed})", "Check the rules and factors.")
     elif not catch.any():

@@ -38,6 +38,18 @@ class Removal:
     undecided: int = 0  # of a rule's count, the sets that lacked a value the rule needs
     survey: str = ""  # where the rule is one survey's own
 
+    @property
+    def reason(self) -> str:
+        """For messages; the paper words its own."""
+        if self.kind == "rule":
+            undecided = f"; {self.undecided:,} lacked a value for it" if self.undecided else ""
+            return f"{self.subject} ({self.survey and self.survey + ', '}rule: {self.rule}{undecided})"
+        return {
+            "missing": f"no value for {self.subject}",
+            "no level": f"in no level of {self.subject}",
+            "unmeasured": "unmeasured animals",
+        }[self.kind]
+
 
 @dataclass(frozen=True)
 class Lengths:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cpue_lib import limits
 from cpue_lib.arrays import Ints
-from cpue_lib.errors import refuse
+from cpue_lib.errors import CpueError, Problem, refuse, some
 
 ROWS_SEARCHED = 100
 
@@ -38,6 +38,15 @@ class Grid:
     rows: Ints
     delimiter: str | None = None  # None where the file stores typed values
     notes: tuple[str, ...] = ()
+
+
+class SeveralTables(CpueError):
+    """A file holds several tables, and nothing says which is meant."""
+
+    def __init__(self, file: str, names: Sequence[str]) -> None:
+        remedy = "Choose one with 'sheet' beside 'file'."
+        super().__init__(Problem(file, f"holds several tables ({some(names)})", remedy))
+        self.names = names
 
 
 def fold(text: str) -> str:

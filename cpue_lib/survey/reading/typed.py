@@ -14,9 +14,17 @@ import pandas as pd
 import pyarrow as pa
 
 from cpue_lib import limits
-from cpue_lib.errors import CpueError, refuse, some, suggest
+from cpue_lib.errors import CpueError, refuse, suggest
 from cpue_lib.spec.data import DataFile
-from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Cells, Grid, check_size, fold, header_position
+from cpue_lib.survey.reading.grid import (
+    ROWS_SEARCHED,
+    Cells,
+    Grid,
+    SeveralTables,
+    check_size,
+    fold,
+    header_position,
+)
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (*WORKBOOKS, ".sas7bdat", ".xpt", ".rds", ".rda", ".rdata", ".parquet", ".pq")
@@ -95,7 +103,7 @@ def _choose(tables: Mapping[str, list[str]], asked: str | None, wanted: Collecti
     matches = {key: len(names.intersection(map(fold, cells))) for key, cells in tables.items()}
     best = [key for key, count in matches.items() if count == max(matches.values())]
     if len(best) > 1:
-        raise refuse(name, f"holds several tables ({some(best)})", "Choose one with 'sheet' beside 'file'.")
+        raise SeveralTables(name, best)
     return best[0]
 
 
