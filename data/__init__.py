@@ -1,0 +1,1 @@
+"""The seeded simulator behind the example papers. data/README.md describes it."""
