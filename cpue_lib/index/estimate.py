@@ -45,7 +45,7 @@ def ls_means(final: Final, years: int, observed: bool = False) -> tuple[Floats, 
 def correlation(covariance: Floats) -> Floats:
     sd = np.sqrt(np.maximum(np.diag(covariance), 0))
     scale = np.outer(sd, sd)
-    return np.divide(covariance, scale, out=np.eye(len(sd)), where=scale > 0)
+    return np.asarray(np.divide(covariance, scale, out=np.eye(len(sd)), where=scale > 0))
 
 
 def estimate(finals: Mapping[str, Final], model: Model, years: int) -> Estimate:

@@ -4,16 +4,19 @@ import numpy as np
 
 from cpue_lib.arrays import Floats
 
+LARGEST_T = 500  # beyond it the terms can overflow
+
 
 def g(t: Floats, m: int) -> Floats:
-    """Finney's function, summed as a series: its closed form through hyp0f1 fails at large m."""
-    term, total = np.ones_like(t), np.ones_like(t)
-    for j in range(1, 2000):
-        term = term * m**2 * t / ((m + 1) * j * (m + 2 * j - 2))
-        total = total + term
-        if not (np.abs(term) > 1e-17 * np.abs(total)).any():
-            break
-    return total
+    """Finney's function, summed as a series: its closed form through hyp0f1 fails at large m.
+
+    It is NaN where t is so far below zero that the alternating terms cancel to rounding error.
+    """
+    t = np.where(np.abs(t) < LARGEST_T, t, np.nan)
+    j = np.arange(1.0, 30 + 3 * np.nan_to_num(np.abs(t)).max())  # the terms fall faster than t^j / j!
+    terms = np.cumprod(np.outer(t, m**2 / ((m + 1) * j * (m + 2 * j - 2))), axis=1)
+    total = 1 + terms.sum(axis=1)
+    return np.where(np.abs(terms).max(axis=1) < 1e11 * np.abs(total), total, np.nan)
 
 
 def positive_mean(log_mean: Floats, v: Floats, s2: float, m: int) -> tuple[Floats, Floats]:

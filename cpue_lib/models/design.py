@@ -22,11 +22,12 @@ class Basis:
 
     @classmethod
     def over(cls, values: Floats, df: int) -> "Basis":
-        return cls(np.unique(np.quantile(values, np.linspace(0, 1, df + 1))))
+        knots, distinct = np.unique(np.quantile(values, np.linspace(0, 1, df + 1))), np.unique(values)
+        return cls(distinct if len(distinct) < len(knots) else knots)
 
     def at(self, values: Floats) -> Floats:
         if len(self.knots) <= 2:
-            return (values - self.knots.mean())[:, None]
+            return (values - float(self.knots.mean()))[:, None]
         from scipy.interpolate import CubicSpline
 
         spline = CubicSpline(self.knots, np.eye(len(self.knots))[:, 1:], bc_type="natural")
@@ -44,8 +45,8 @@ class Coding:
     observed: Floats
 
     @classmethod
-    def of(cls, variable: Variable, basis: Basis | None, codes: Ints, size: Floats) -> "Coding":
-        share = np.bincount(codes, size, variable.size) / size.sum()
+    def of(cls, variable: Variable, basis: Basis | None, codes: Ints, weight: Floats) -> "Coding":
+        share = np.bincount(codes, weight, variable.size) / weight.sum()
         present = share > 0
         if basis and variable.values is not None:
             at_mean = basis.at(np.array([share @ variable.values]))[0]
@@ -53,6 +54,10 @@ class Coding:
         table = np.eye(variable.size)[:, np.flatnonzero(present)[1:]]
         table[~present] = equal = table[present].mean(axis=0)
         return cls(table, present, equal, share @ table)
+
+
+def _kronecker(parts: Sequence[Floats]) -> Floats:
+    return np.asarray(np.kron(parts[0], _kronecker(parts[1:])), float) if parts[1:] else parts[0]
 
 
 def _cross(left: Matrix, right: Matrix) -> Matrix:
@@ -69,8 +74,9 @@ class Design:
     ) -> None:
         self.terms = tuple(terms)
         self.factors = {name for name in variables_of(terms) if variables[name].is_factor}
+        weight = rows.total_weight
         self.codings = {
-            name: Coding.of(variables[name], bases.get(name), rows.codes[name], rows.size)
+            name: Coding.of(variables[name], bases.get(name), rows.codes[name], weight)
             for name in variables_of(terms)
         }
         self.widths = [prod(self.codings[name].table.shape[1] for name in term) for term in terms]
@@ -78,7 +84,7 @@ class Design:
             raise FitFailure("too large")
         whole = self._columns(rows.codes, len(rows))
         self._cross = gram(whole, np.ones(len(rows)))
-        self._means = np.asarray(whole.T @ rows.size / rows.size.sum())
+        self._means = np.asarray(whole.T @ weight / weight.sum())
         self.kept = independent_columns(self._cross)
         self.rank = len(self.kept)
         self.x = whole if self.rank == whole.shape[1] else whole[:, self.kept]
@@ -106,15 +112,14 @@ class Design:
     def year_means(self, observed: bool = False) -> Floats:
         """One row of LS-mean coefficients for each year; NaN for a year that the rows lack."""
         year = self.codings["year"]
-        blocks, start = [np.ones((len(year.table), 1))], 1
+        contrasts, start = np.ones((len(year.table), len(self._cross))), 1
         for term, width in zip(self.terms, self.widths, strict=True):
             parts = [year.table if name == "year" else self._average(name, observed) for name in term]
-            block = reduce(np.kron, parts)
+            block = _kronecker(parts)
             if observed and "year" not in term and self.factors.issuperset(term):
                 block = self._means[start : start + width]  # for an interaction, the joint margins
-            blocks.append(np.broadcast_to(block, (len(year.table), width)))
+            contrasts[:, start : start + width] = block
             start += width
-        contrasts = np.hstack(blocks)
         if not self._estimable(contrasts[year.present]):
             raise FitFailure("inestimable")
         return np.where(year.present[:, None], contrasts[:, self.kept], np.nan)
@@ -127,7 +132,7 @@ class Design:
             parts = [
                 np.eye(self.codings[n].table.shape[1]) if n in tested else self._average(n) for n in term
             ]
-            blocks.append(reduce(np.kron, parts) if set(tested) <= set(term) else np.zeros((height, width)))
+            blocks.append(_kronecker(parts) if set(tested) <= set(term) else np.zeros((height, width)))
         contrasts = np.hstack(blocks)
         return contrasts[:, self.kept] if height and self._estimable(contrasts) else None
 

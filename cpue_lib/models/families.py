@@ -39,7 +39,7 @@ class Family(ABC):
         return mu
 
     def start(self, rows: Rows) -> Floats:
-        return (rows.y + rows.size @ rows.y / rows.size.sum()) / 2
+        return (rows.y + float(rows.size @ rows.y / rows.size.sum())) / 2
 
     def refined(self, rows: Rows, mu: Floats) -> Self:
         """This family with its shape parameters at their maximum likelihood for the given means."""
@@ -229,17 +229,17 @@ class Tweedie(Family):
         y, which = np.unique(rows.y[positive], return_inverse=True)
         a = (2 - p) / (p - 1)
         peak = np.minimum(y ** (2 - p) / ((2 - p) * phi), 1e5)
-        reach = int(8 * math.sqrt(peak.max() / (1 + a)) + 12)
+        reach = int(8 * math.sqrt(peak.max(initial=0) / (1 + a)) + 12)
         j = np.maximum(np.round(peak) - reach, 1).astype(np.intp)[:, None] + np.arange(2 * reach)
-        every = np.arange(1, j.max() + 1)
+        every = np.arange(1, j.max(initial=0) + 1)
         log_x = a * np.log(y / ((p - 1) * phi)) - math.log((2 - p) * phi)
         series = logsumexp(j * log_x[:, None] - (gammaln(every + 1) + gammaln(a * every))[j - 1], axis=1)
         return self._kernel(rows, mu) / phi + float(rows.total_weight[positive] @ (series - np.log(y))[which])
 
-    def refined(self, rows: Rows, mu: Floats) -> Self:
+    def refined(self, rows: Rows, mu: Floats) -> "Tweedie":
         from scipy.optimize import minimize
 
-        def moved(point: Floats) -> Self:
+        def moved(point: Floats) -> Tweedie:
             return replace(self, dispersion=math.exp(point[0]), power=float(point[1]))
 
         start = math.log(self.dispersion or max(self.deviance(rows, mu) / rows.n, 1e-3))

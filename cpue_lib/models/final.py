@@ -94,8 +94,7 @@ def _fixed(component: Component, terms: Sequence[Term], rows: Rows, with_criteri
     family, pearson = solved.family, glm.pearson(solved.family, rows, solved.mu)
     free = binomial and _free_scale(component, df, pearson)
     scale = pearson / df if free else family.scale(pearson, df)
-    sandwich = component.model.weights == "area" and component.conventions.weighted_variance == "sandwich"
-    covariance = glm.covariance(design.x, rows, solved, None if sandwich else scale)
+    covariance = glm.covariance(design.x, rows, solved, None if component.model.uses_sandwich else scale)
     criteria, one_group = None, np.zeros(len(rows), np.intp)
     if with_criteria and scale:
         if type(family) is Normal:
@@ -139,18 +138,18 @@ def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: floa
         mixed = _rescaled(mixed, pearson / fixed.df)
     effects = np.zeros((component.variables["year"].size, levels))
     effects.flat[cells] = mixed.effects
-    return Fit(
-        *(
-            fixed.family,
-            fixed.design,
-            mixed.beta,
-            mixed.covariance,
-            mixed.scale,
-            fixed.n,
-            fixed.df,
-            correction_df,
-        ),
-        *(pearson, criteria, random, mixed.variance, mixed.ratio, effects),
+    return replace(
+        fixed,
+        beta=mixed.beta,
+        covariance=mixed.covariance,
+        scale=mixed.scale,
+        correction_df=correction_df,
+        pearson=pearson,
+        criteria=criteria,
+        random=random,
+        variance=mixed.variance,
+        ratio=mixed.ratio,
+        effects=effects,
     )
 
 

@@ -92,13 +92,15 @@ class _Likelihood:
 
     def covariance(self, variance: float) -> Floats:
         """The β block of the inverse Hessian in β and ln σ², from differences of the exact gradient."""
-        centre, size = np.append(self.beta, math.log(variance)), 1e-4
+        centre = np.append(self.beta, math.log(variance))
+        mean_squares = np.diag(gram(self.x, np.full(len(self.rows), 1 / len(self.rows))))
+        size = 1e-4 / np.append(np.sqrt(np.maximum(mean_squares, 1)), 1)  # a covariate may be in any unit
 
         def gradient(point: Floats) -> Floats:
             return self.at(point[:-1], math.exp(point[-1])).gradient
 
-        steps = size * np.eye(len(centre))
-        hessian = np.array([gradient(centre - step) - gradient(centre + step) for step in steps]) / (2 * size)
+        changes = np.array([gradient(centre - step) - gradient(centre + step) for step in np.diag(size)])
+        hessian = changes / (2 * size[:, None])
         return Cholesky((hessian + hessian.T) / 2).inverse()[:-1, :-1]
 
 

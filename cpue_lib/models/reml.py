@@ -97,6 +97,6 @@ def fit_pseudo_likelihood(x: Matrix, rows: Rows, group: Ints, ratio: float | Non
         if np.abs(change).max() < 1e-7:
             return fit
         eta = eta + change / (1 if iteration < 30 else 2)  # half steps end an oscillation
-        if np.abs(eta).max() > 30:
+        if np.abs(fit.effects).max() > 30:
             break
     raise FitFailure("no convergence")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -25,18 +26,18 @@ class Score:
     aic: float
 
 
+def pct_diff(null: Score, score: Score) -> float:
+    return 100 * (1 - (score.deviance / score.df) / (null.deviance / null.df))
+
+
 def compare(null: Score, current: Score, tried: Score) -> dict[str, float]:
     """%DIFF, DELTA% and the likelihood-ratio test of a model against the current one."""
-
-    def pct_diff(score: Score) -> float:
-        return 100 * (1 - (score.deviance / score.df) / (null.deviance / null.df))
-
     smaller, larger = (current, tried) if current.df > tried.df else (tried, current)
     chisq = max(smaller.neg2ll - larger.neg2ll, 0.0) if smaller.deviance else 0.0
     p = float(chdtrc(smaller.df - larger.df, chisq))
     return {
-        "pct_diff": pct_diff(tried),
-        "delta_pct": pct_diff(tried) - pct_diff(current),
+        "pct_diff": pct_diff(null, tried),
+        "delta_pct": pct_diff(null, tried) - pct_diff(null, current),
         "chisq": chisq,
         "p": p,
     }
@@ -82,14 +83,9 @@ class _Search:
         if self.model.selection == "backward":
             self.backward()
         else:
-            self.start()
-            if self.model.year == "competes":
-                self.pool.insert(0, YEAR)
-            else:
-                self.record(self.additions([YEAR]), YEAR)
-                self.terms = [YEAR]
-            self.climb(self.pool)
+            self.forward()
         appended = YEAR not in self.terms
+        self.skipped.pop(YEAR, None)  # it is in the model whether or not it could be tested
         self.terms += [YEAR] * appended
         if self.model.interactions:
             self.climb([a + b for a, b in combinations(self.terms, 2)])
@@ -97,26 +93,17 @@ class _Search:
 
     def start(self) -> None:
         score = self.score(self.terms)
-        pct_diff = 100 * (1 - (score.deviance / score.df) / (self.null.deviance / self.null.df))
-        self.steps.append(Step(0, tuple(self.terms), (), score.df, score.deviance, score.aic, pct_diff))
+        explained = pct_diff(self.null, score)
+        self.steps.append(Step(0, tuple(self.terms), (), score.df, score.deviance, score.aic, explained))
 
     def step(self, term: Term, drops: bool = False) -> Step:
         current = self.score(self.terms)
         tried = self.score([t for t in self.terms if t != term] if drops else [*self.terms, term])
         if tried.df == current.df or tried.df < 1:
             raise FitFailure("no rank" if tried.df > 0 else "no df")
-        test = compare(self.null, current, tried)
-        return Step(
-            *(self.steps[-1].step + 1, tuple(self.terms), term, tried.df, tried.deviance, tried.aic),
-            *(
-                test["pct_diff"],
-                test["delta_pct"],
-                test["chisq"],
-                abs(current.df - tried.df),
-                test["p"],
-                drops,
-            ),
-        )
+        step = Step(self.steps[-1].step + 1, tuple(self.terms), term, tried.df, tried.deviance, tried.aic)
+        test: dict[str, Any] = compare(self.null, current, tried)
+        return replace(step, **test, chisq_df=abs(current.df - tried.df), drops=drops)
 
     def additions(self, pool: Sequence[Term]) -> list[Step]:
         steps = []
@@ -179,6 +166,14 @@ class _Search:
             return step.aic < self.score(self.terms).aic - 1e-9
         needed = self.model.min_reduction if self.model.is_delta else -math.inf
         return step.p < self.model.level and step.delta_pct >= needed
+
+    def forward(self) -> None:
+        self.start()
+        if self.model.year == "competes":
+            self.pool.insert(0, YEAR)
+        else:
+            self.record(self.additions([YEAR]), YEAR)
+        self.climb(self.pool)
 
     def backward(self) -> None:
         self.terms = [YEAR]

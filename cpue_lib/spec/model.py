@@ -112,6 +112,10 @@ class Model(Section):
         given = self.conventions.model_dump(exclude_unset=True)
         return self.conventions.model_copy(update=(SAS if self.preset else {}) | given)
 
+    @property
+    def uses_sandwich(self) -> bool:
+        return self.weights == "area" and self.in_force.weighted_variance == "sandwich"
+
     def may_be_mixed(self, component: str) -> bool:
         return bool(self.random or self.terms.random_of(component))
 
@@ -143,7 +147,7 @@ class Model(Section):
             return
         if self.family != "delta-lognormal":
             raise invalid("random terms need 'family: delta-lognormal'", "Remove them or change the family.")
-        if self.weights == "area" and self.in_force.weighted_variance == "sandwich":
+        if self.uses_sandwich:
             remedy = "Remove the random terms, or set 'conventions: {weighted_variance: model}'."
             raise invalid("sandwich variances are not defined for mixed models", remedy, "weights")
 
@@ -152,7 +156,10 @@ class Model(Section):
         delta, no_bootstrap = "a delta family", " and no bootstrap"
         uses = {
             "binomial_rows": (self.is_delta, delta),
-            "binomial_scale": (self.is_delta, delta),
+            "binomial_scale": (
+                self.is_delta and not self.uses_sandwich,
+                delta + " and model-based variances",
+            ),
             "margins": (self.is_delta, delta),
             "covariance": (self.is_delta and analytic, delta + no_bootstrap),
             "mixed_binomial": (self.may_be_mixed("binomial"), "a random term in the binomial component"),
@@ -162,7 +169,18 @@ class Model(Section):
         for name, (used, needs) in uses.items():
             self.conventions.refuse_unused(name, used, needs)
 
+    def _require_a_factor(self, factors: list[str]) -> None:
+        def may_hold_one(component: str) -> bool:
+            return any(self.selection != "none" or (name,) in self.terms.of(component) for name in factors)
+
+        remedy = "Remove it (under 'indices', set it to null), or add a factor to the model."
+        if self.random and not any(map(may_hold_one, self.components)):
+            raise invalid("'random' would have no effect here", remedy, "model", "random")
+        if "margins" in self.conventions.model_fields_set and not may_hold_one("positive"):
+            raise invalid("'margins' would have no effect here", remedy, "model", "conventions", "margins")
+
     def require_terms_among(self, factors: list[str], covariates: list[str]) -> None:
+        self._require_a_factor(factors)
         for component in self.components if self.selection == "none" else []:
             where = ("model", "terms", component)
             terms = self.terms.of(component)
