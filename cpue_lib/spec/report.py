@@ -42,6 +42,7 @@ class Report(Section):
 
     scale: Literal["absolute", "mean", "max"] = option("Show indices as they are, or scaled.", "absolute")
     nominal_cv: Literal["se", "sd"] = option("The nominal CV as SE / mean or as SD / mean.", "se")
+    diagnostics: bool = option("Show the residual, influence and retrospective figures.", True)
     retrospective: int = option("How many last years to peel off.", 5, ge=0, le=20)
     map_cell: float | None = option("The side of a map cell in degrees.", ge=0.001, le=20)
     outlines: dict[Text, Annotated[list[Corner], Field(min_length=2)]] = option(

@@ -1,0 +1,78 @@
+"""Families compared on one footing: the same terms, the same folds, and the error in predicting CPUE."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.index.residuals import limit_of
+from cpue_lib.index.result import IndexResult
+from cpue_lib.models.algebra import FitFailure
+from cpue_lib.models.component import Component
+from cpue_lib.models.families import Normal
+from cpue_lib.models.final import fit_terms
+from cpue_lib.models.rows import Term, variables_of
+from cpue_lib.progress import track
+from cpue_lib.spec.model import FamilyName
+from cpue_lib.survey.result import Survey
+
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class FamilyScore:
+    family: FamilyName
+    rmse: float = np.nan
+    mae: float = np.nan
+    bias: float = np.nan  # mean prediction over mean observation, less one
+    failure: str = ""  # a key of FAILURES, or "not counts"
+
+
+def shared_terms(result: IndexResult) -> list[Term]:
+    """Every variable of the final models, as a main effect."""
+    return [
+        (name,) for name in variables_of(t for part in result.components.values() for t in part.final.terms)
+    ]
+
+
+def folds(survey: Survey, seed: int) -> Ints:
+    """Sets are dealt in turn, so that every fold has its share of each year's zeros and positives."""
+    shuffled = np.random.RandomState(seed).permutation(len(survey))
+    fold = np.empty(len(survey), np.intp)
+    fold[np.lexsort((shuffled, survey.catch > 0, survey.year))] = np.arange(len(survey)) % FOLDS
+    return fold
+
+
+def compare_families(result: IndexResult) -> list[FamilyScore]:
+    model = result.analysis.model
+    names = list(dict.fromkeys([model.family, *model.compare_families])) if model.compare_families else []
+    return [_score(result, name) for name in track(names, "Comparing families")]
+
+
+def _score(result: IndexResult, family: FamilyName) -> FamilyScore:
+    survey, model = result.survey, result.analysis.model.model_copy(update={"family": family})
+    if family in ("poisson", "negative-binomial") and (survey.catch % 1).any():
+        return FamilyScore(family, failure="not counts")
+    fold, predicted = folds(survey, model.seed), np.ones(len(survey))
+    try:
+        for name in model.components:
+            component = Component(name, survey, model)
+            for held_out in (fold == number for number in range(FOLDS)):
+                codes = {key: variable.codes[held_out] for key, variable in survey.variables.items()}
+                predicted[held_out] *= _predict(component, shared_terms(result), 1.0 - held_out, codes)
+    except FitFailure as failure:
+        return FamilyScore(family, failure=str(failure))
+    error, weight = predicted - survey.cpue, survey.weight / survey.weight.sum()
+    bias = float(weight @ error / (weight @ survey.cpue))
+    return FamilyScore(family, float(np.sqrt(weight @ error**2)), float(weight @ np.abs(error)), bias)
+
+
+def _predict(component: Component, terms: list[Term], times: Floats, codes: dict[str, Ints]) -> Floats:
+    """The component's factor of the expected CPUE."""
+    final = fit_terms(component, terms, None, times, held=0.0)
+    limit, fit = limit_of(final, codes), final.fit
+    if fit is None:
+        return (limit > 0).astype(float)
+    linear = fit.linear(codes)
+    mean = np.exp(linear + fit.scale / 2) if type(fit.family) is Normal else fit.family.mean(linear)
+    return np.where(limit == 0, mean, limit > 0)
