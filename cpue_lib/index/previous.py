@@ -1,0 +1,126 @@
+"""The earlier index that a paper names, from an archive or a published table, set against the new one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.errors import Problem, refuse, some, suggest
+from cpue_lib.index.archived import CHECKSUMS, Archive
+from cpue_lib.index.changes import Changes, YearChanges, compare, compare_years
+from cpue_lib.index.result import IndexResult
+from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
+from cpue_lib.spec.data import DataFile
+from cpue_lib.spec.load import Spec
+from cpue_lib.spec.report import Previous
+from cpue_lib.survey.columns import Columns
+from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.table import Table
+
+LARGEST_TYPICAL_CV = 5.0  # a median above this can only be a percentage
+
+
+@dataclass(frozen=True)
+class Continuity:
+    """One index against its earlier version."""
+
+    name: str
+    label: str | None  # what the analysis calls the earlier version
+    number: str | None = None  # the archive's document number
+    revision: int | None = None
+    years: YearChanges | None = None  # None where the archive has no such index
+    changes: Changes | None = None  # None also for a published table, whose data and model are unknown
+    zeros: tuple[int, ...] = ()  # years that the published table gives as 0, read as having no index
+    withheld: tuple[int, ...] = ()
+    notes: tuple[Problem, ...] = ()  # doubts in reading the published table
+
+
+def previous_files(spec: Spec) -> dict[str, Path]:
+    """For each earlier index that is named, the file whose checksum identifies it."""
+    named = [analysis.report.previous for analysis in spec.indices.values()]
+    archives = {p.archive: spec.resolve(p.archive) / CHECKSUMS for p in named if p and p.archive}
+    return archives | {p.csv: spec.resolve(p.csv) for p in named if p and p.csv}
+
+
+def continuity(spec: Spec, results: Mapping[str, IndexResult]) -> list[Continuity]:
+    """One entry for each index with `report.previous`."""
+    named = {name: p for name, analysis in spec.indices.items() if (p := analysis.report.previous)}
+    checksums = input_checksums(spec) if any(p.archive for p in named.values()) else {}
+    found = []
+    for name, previous in named.items():
+        new, place = of_result(results[name], checksums), f"{spec.place(name)}, report.previous"
+        one = (_with_archive if previous.archive else _with_table)(spec, previous, new, place)
+        if one.years and not one.years.shared:
+            cause = "the earlier index shares no year with this one, so they cannot be put on one scale"
+            raise refuse(place, cause, "Check its years, or set 'previous' to null for this index.")
+        found.append(one)
+    if found and not any(one.years for one in found):
+        remedy = "Say which of its indices to compare with, as 'index:' beside 'archive'."
+        raise refuse(spec.name, f"the earlier archive has no index named {some(list(named))}", remedy)
+    return found
+
+
+def _with_archive(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:
+    folder = spec.resolve(str(previous.archive))
+    if not folder.is_dir():
+        cause = f"the archive '{previous.archive}' does not exist (looked for {folder})"
+        raise refuse(place, cause, "Paths start from the analysis file's folder.")
+    archive = Archive(folder)
+    earlier = of_archive(archive)
+    if previous.index and previous.index not in earlier:
+        raise refuse(place, f"the archive has no index '{previous.index}'", suggest(previous.index, earlier))
+    number, revision = archive.manifest.number, archive.manifest.revision
+    if (old := earlier.get(previous.index or new.name)) is None:
+        return Continuity(new.name, previous.label, number, revision)
+    changes, withheld = compare(old, new), tuple(sorted({*old.withheld, *new.withheld}))
+    return Continuity(new.name, previous.label, number, revision, changes.years, changes, withheld=withheld)
+
+
+def _with_table(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:
+    old, notes = read_published(spec, str(previous.csv), place)
+    zero = old["index"] == 0
+    old.loc[zero, ["index", "cv"]] = np.nan
+    return Continuity(
+        new.name,
+        previous.label,
+        years=compare_years(old, new.table, new.withheld),
+        zeros=tuple(sorted(set(old["year"][zero].tolist()) - set(new.withheld))),
+        withheld=tuple(new.withheld),
+        notes=notes,
+    )
+
+
+def read_published(spec: Spec, declared: str, place: str) -> tuple[pd.DataFrame, tuple[Problem, ...]]:
+    """Year, index and cv, from a file in any form that a survey file may have."""
+    options = DataFile.model_validate({"file": declared, "missing": ["-", "–"]})
+    columns = Columns(Files(spec.resolve).open(options, ["year", "index", "cv"], place), options)
+    for name in ("year", "index"):
+        if not columns.has(name):
+            remedy = f"Head the columns year, index and optionally cv. It has: {some(columns.grid.names)}."
+            raise refuse(place, f"'{declared}' has no column '{name}'", remedy)
+    table = Table.whole(columns)
+    year, index = _numbers(table, "year"), _numbers(table, "index")
+    cv = _numbers(table, "cv") if columns.has("cv") else np.full(len(table), np.nan)
+    faults = (
+        (~((year >= 1) & (year <= 9999) & (year % 1 == 0)), "the year is blank or is not a year"),
+        (pd.Series(year).duplicated(keep=False).to_numpy(), "the year is repeated"),
+        ((index < 0) | (cv < 0), "the index or its CV is negative"),
+    )
+    for rows, cause in faults:
+        if rows.any():
+            raise table.refuse(rows, cause, "Give one row for each year. Leave a missing index blank.")
+    if np.isfinite(cv).any() and np.nanmedian(cv) > LARGEST_TYPICAL_CV:
+        raise refuse(declared, "the CVs look like percentages", "Give them as fractions: 0.25 for 25%.")
+    cv = np.where(np.isnan(index), np.nan, cv)
+    return pd.DataFrame({"year": year.astype(int), "index": index, "cv": cv}), tuple(columns.notes)
+
+
+def _numbers(table: Table, name: str) -> np.ndarray:
+    values, other = table.columns.numbers(name)
+    codes = table.columns.cells(name).codes
+    if other[codes].any():
+        cause = f"column '{name}' holds text where a number is needed"
+        raise table.refuse(other[codes], cause, "Correct the cell, or leave it blank.")
+    return np.asarray(values[codes])

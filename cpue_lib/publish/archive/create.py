@@ -1,0 +1,192 @@
+"""Rendering one revision of a paper and freezing it as a BagIt bag."""
+
+import logging
+import platform
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import bagit
+
+from cpue_lib.errors import refuse, some
+from cpue_lib.files import checksum, file_names, json_bytes, new_folder
+from cpue_lib.index.archived import MANIFEST, Archive, refuse_inside_archive
+from cpue_lib.index.manifest import Input, Manifest
+from cpue_lib.index.previous import previous_files
+from cpue_lib.index.snapshot import input_checksums, stored_files
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.publish.archive.environment import git_commit, versions
+from cpue_lib.publish.document import Document, open_document
+from cpue_lib.publish.render import render
+from cpue_lib.spec.load import Spec, load
+
+FORMATS = ("pdf", "html", "docx")
+ABANDONED_SECONDS = 3600  # a staging folder lives for seconds, unless its run was killed
+
+logging.getLogger("bagit").addHandler(logging.NullHandler())  # it would print a traceback for a full disk
+
+
+@dataclass(frozen=True)
+class Created:
+    folder: Path
+    manifest: Manifest
+    notes: list[str]
+
+
+def create_archive(
+    folder: Path,
+    out: Path | None = None,
+    formats: Sequence[str] = FORMATS,
+    engine: str = "auto",
+    withhold: bool | None = None,
+) -> Created:
+    """By default the data are withheld when a vessel column is named."""
+    document = open_document(folder)
+    revision = None if out else _next_revision(document)
+    target = out or _shelf(document) / str(revision)
+    if target.exists() or target.is_symlink():
+        raise refuse(target, "already exists, and an archive is never overwritten", "Choose another name.")
+    refuse_inside_archive(target)
+    analysis = document.folder / "analysis.yml"
+    spec = load(analysis)
+    confidential = any(one.confidential for one in spec.indices.values())
+    withhold = confidential if withhold is None else withhold
+    data = input_checksums(spec)
+    copies, inputs = _originals(document, spec, data, withhold)
+    before = _checksums(copies)
+    results = fit_spec(spec)
+    folders = {name: f"data/results/{safe}" for name, safe in file_names(results).items()}
+    with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
+        rendered = render(document.folder, formats=formats, engine=engine, out=Path(scratch))
+        documents = {form: f"data/documents/paper.{form}" for form in FORMATS if form in formats}
+        manifest = Manifest(
+            number=document.number or None,
+            title=document.title,
+            authors=_authors(document.metadata.get("author")),
+            revision=revision,
+            created=datetime.now(UTC).isoformat(timespec="seconds"),
+            simulated=any(one.simulated for one in spec.indices.values()),
+            engine=str(rendered.engine),
+            versions=versions(),
+            platform=f"{platform.system()} {platform.machine()}",
+            seeds={name: one.model.seed for name, one in spec.indices.items()},
+            git=git_commit(document.folder, copies.values()),
+            paper=_in_source(document, document.path),
+            analysis=_in_source(document, analysis),
+            inputs=inputs,
+            previous=_checksums(previous_files(spec)),
+            documents=documents,
+            results=folders,
+        )
+        content: dict[str, Path | bytes] = {MANIFEST: json_bytes(manifest.model_dump()), **copies}
+        content |= {path: Path(scratch, f"paper.{form}") for form, path in documents.items()}
+        for name, result in results.items():
+            content |= {f"{folders[name]}/{file}": raw for file, raw in stored_files(result).items()}
+        if input_checksums(spec) != data:
+            raise refuse(analysis, "a survey file changed while the paper was rendered", "Archive it again.")
+        write_bag(target, content, manifest, expected=before)
+    notes = [str(note) for note in rendered.notes]
+    if confidential and not withhold:
+        notes.append("A vessel column is named, and the archive holds the data. Keep it confidential.")
+    return Created(target, manifest, notes)
+
+
+def write_bag(
+    target: Path, content: Mapping[str, Path | bytes], manifest: Manifest, expected: Mapping[str, str]
+) -> None:
+    """The bag takes its name only when it is whole, and its copies have the `expected` checksums."""
+    _sweep(target.absolute().parent)
+    with new_folder(target) as staged:
+        for name, source in content.items():
+            path = staged / name.removeprefix("data/")  # bagit moves everything into data/
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(source) if isinstance(source, bytes) else shutil.copyfile(source, path)
+        info = {"External-Description": manifest.title, "External-Identifier": manifest.number}
+        try:
+            bagit.make_bag(
+                str(staged), {key: text for key, text in info.items() if text}, checksums=["sha256"]
+            )
+        except bagit.BagError as error:
+            raise refuse(target, f"cannot be written ({error})", "Check the folder's permissions.") from None
+        bag = Archive(staged)
+        if faults := list(bag.faults()):
+            raise refuse(target, f"cannot hold {some(faults)}", "Give the file a plainer name.")
+        if changed := [str(content[name]) for name in expected if checksum(bag.path(name)) != expected[name]]:
+            raise refuse(some(changed), "changed while the paper was rendered", "Archive it again.")
+
+
+def _sweep(folder: Path) -> None:
+    """Remove the hidden staging folders of runs that were killed."""
+    for path in folder.glob(".*.partial"):
+        with suppress(OSError):
+            ours = re.fullmatch(r"\..+\.[0-9a-f]{8}\.partial", path.name)
+            if ours and time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
+                shutil.rmtree(path)
+
+
+def _shelf(document: Document) -> Path:
+    if not document.number:
+        remedy = "Add 'number:' under 'sedar:' in its front matter, or name the archive with --out."
+        raise refuse(document.path, "has no document number to file revisions under", remedy)
+    return document.root / "archives" / file_names([document.number])[document.number]
+
+
+def _next_revision(document: Document) -> int:
+    taken = [path.name for path in _shelf(document).glob("*")]
+    return 1 + max((int(name) for name in taken if name.isdecimal()), default=0)
+
+
+def _in_source(document: Document, path: Path) -> str:
+    return f"data/source/{path.relative_to(document.root).as_posix()}"
+
+
+def _originals(
+    document: Document, spec: Spec, data: Mapping[str, str], withhold: bool
+) -> tuple[dict[str, Path], list[Input]]:
+    """The files to copy, by their place in the archive. Those inside the project keep its layout."""
+    root = document.root
+    copies = {f"data/source/{name}": path for name, path in document.sources().items()}
+    for name in ("paper.qmd", "analysis.yml"):
+        copies[_in_source(document, document.folder / name)] = document.folder / name
+    if withhold:  # also under any other name
+        copies = {
+            name: copies[name] for name, digest in _checksums(copies).items() if digest not in data.values()
+        }
+    tables = [p.csv for one in spec.indices.values() if (p := one.report.previous) and p.csv]
+    placed: dict[Path, str] = {}
+    for declared in [*([] if withhold else data), *tables]:
+        path = spec.resolve(declared).resolve()
+        if path.is_relative_to(root):
+            placed[path] = f"data/source/{path.relative_to(root).as_posix()}"
+        else:
+            placed.setdefault(path, f"data/inputs/{len(placed) + 1}/{spec.resolve(declared).name}")
+    paths = {declared: spec.resolve(declared).resolve() for declared in data}
+    inputs = [
+        Input(declared=name, sha256=data[name], size=path.stat().st_size, archived=placed.get(path))
+        for name, path in paths.items()
+    ]
+    return copies | {name: path for path, name in placed.items()}, inputs
+
+
+def _checksums(paths: Mapping[str, Path]) -> dict[str, str]:
+    try:
+        return {name: checksum(path) for name, path in paths.items()}
+    except OSError as error:
+        raise refuse(error.filename, f"cannot be read ({error.strerror})", "Check the path.") from None
+
+
+def _authors(given: Any) -> list[str]:
+    """Names, from any of the forms that Quarto's 'author' takes."""
+    if isinstance(given, list):
+        return [name for item in given for name in _authors(item)]
+    if isinstance(given, dict):
+        parts = [given.get(key) for key in ("name", "literal", "given", "family")]
+        return [" ".join(names)] if (names := _authors(parts)) else []
+    return [" ".join(str(given).split())] if given else []

@@ -1,0 +1,89 @@
+"""What changed between two revisions, as lines of text."""
+
+import math
+from collections.abc import Iterator
+
+from tabulate import tabulate
+
+from cpue_lib.errors import some
+from cpue_lib.index.changes import Change, Changes, YearChanges, compare
+from cpue_lib.publish.archive.environment import differing_versions
+from cpue_lib.publish.archive.revision import Revision
+
+_COLUMNS = {
+    "year": ("Year", ".0f"),
+    "old_index": ("Old index", "#.5g"),
+    "new_index": ("New index", "#.5g"),
+    "change": ("Change %", "+z.2f"),
+    "scaled_change": ("Scaled change %", "+z.2f"),
+    "old_cv": ("Old CV", ".4f"),
+    "new_cv": ("New CV", ".4f"),
+}
+
+
+def differences(old: Revision, new: Revision) -> list[str]:
+    lines = [f"Index '{name}': removed" for name in old.snapshots if name not in new.snapshots]
+    for name, snapshot in new.snapshots.items():
+        if name not in old.snapshots:
+            lines.append(f"Index '{name}': added")
+        elif changes := compare(old.snapshots[name], snapshot):
+            lines += [f"Index '{name}'", *(f"  {line}" for line in _described(changes))]
+            if withheld := sorted({*old.snapshots[name].withheld, *snapshot.withheld}):
+                lines.append(f"  Withheld as confidential, and not compared: {_years(withheld)}")
+        else:
+            lines.append(f"Index '{name}': no differences in data, settings, terms, index or CV")
+    if old.text and new.text and old.text != new.text:
+        lines.append("paper.qmd: changed")
+    if versions := differing_versions(old.versions, new.versions):
+        lines += _group("Software", list(map(_line, versions)))
+    return lines
+
+
+def _described(changes: Changes) -> Iterator[str]:
+    yield from _group("Data", list(_data(changes)))
+    yield from _group("Settings", list(map(_line, changes.settings)))
+    yield from _group("Selected terms", list(map(_line, changes.terms)))
+    yield from _group("Index and CV by year", _by_year(changes.years))
+
+
+def _group(heading: str, lines: list[str]) -> list[str]:
+    return [f"{heading}:", *(f"  {line}" for line in lines)] if lines else [f"{heading}: unchanged"]
+
+
+def _line(change: Change) -> str:
+    if change.old is None or change.new is None:
+        return f"{change.subject}: " + (f"added {change.new}" if change.new else f"removed {change.old}")
+    return f"{change.subject}: {change.old} -> {change.new}"
+
+
+def _years(years: list[int]) -> str:
+    return some(years, 200)
+
+
+def _data(changes: Changes) -> Iterator[str]:
+    for file in changes.files:
+        if file.old and file.new:
+            yield f"{file.subject}: changed (SHA-256 {file.old[:12]} -> {file.new[:12]})"
+        else:
+            yield f"{file.subject}: {'added' if file.new else 'removed'}"
+    if changes.sets[0] != changes.sets[1]:
+        yield "sets analysed: {:,} -> {:,}".format(*changes.sets)
+    for years, what in (
+        (changes.years_added, "years added"),
+        (changes.years_removed, "years removed"),
+        (changes.years_revised, "years whose sets or nominal CPUE differ"),
+    ):
+        if years:
+            yield f"{what}: {_years(years)}"
+
+
+def _by_year(years: YearChanges) -> list[str]:
+    if not (years.gained or years.lost or years.moved):
+        return []
+    rows = [
+        ["-" if math.isnan(row[name]) else format(row[name], form) for name, (_, form) in _COLUMNS.items()]
+        for row in years.table.to_dict("records")
+    ]
+    headers = [header for header, _ in _COLUMNS.values()]
+    table = tabulate(rows, headers, disable_numparse=True, stralign="right").splitlines()
+    return [*table, "The scaled change is that left once each index is divided by its mean in shared years."]

@@ -1,0 +1,91 @@
+"""Comparing an archived result file with the same file from a new fit.
+
+The archive decides what is compared. Columns, keys and files that only the new fit has were added by a
+later release, and are ignored. Rows and list items must match both ways.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from cpue_lib.index.snapshot import parse
+
+_ROW_KEYS = {"steps.csv": ("component", "step", "term")}  # other tables have a row for each year
+_WORDED = ("failed", "skipped")  # their values are sentences, which a release may reword
+
+
+@dataclass(frozen=True)
+class Value:
+    """One archived value beside its refitted counterpart."""
+
+    where: str
+    archived: Any
+    refitted: Any
+    difference: float | None  # relative; None unless both are numbers
+
+    def agrees(self, tolerance: float) -> bool:
+        return bool(
+            self.archived == self.refitted if self.difference is None else self.difference <= tolerance
+        )
+
+
+class _Absent:
+    def __repr__(self) -> str:
+        return "absent"
+
+
+def paired_values(file: str, archived: bytes, refitted: bytes, place: str) -> Iterator[Value]:
+    old, new = parse(archived, place), parse(refitted, file)
+    if file.endswith(".json"):
+        yield from _pair(old or None, new, "", floor=1.0)  # an empty record would agree with anything
+        return
+    # An index may be tiny in its own units. Other results are of order one, or are noise around zero.
+    floor = 1e-6 if file == "index.csv" else 1.0
+    before, after = (_by_key(rows, _ROW_KEYS.get(file, ("year",))) for rows in (old, new))
+    for key in before | after:
+        if key in before and key in after:
+            yield from _pair(before[key], after[key], f"{key}, ", floor)
+        else:
+            states = ("present", "absent") if key in before else ("absent", "present")
+            yield Value(key, *states, None)
+
+
+def _by_key(rows: list[dict[str, Any]], names: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+    keyed: dict[str, dict[str, Any]] = {}
+    for number, row in enumerate(rows, 2):
+        key = ", ".join(f"{name} {shown(row.get(name))}" for name in names)
+        keyed[f"{key} (again in row {number})" if key in keyed else key] = row
+    return keyed
+
+
+def _pair(old: Any, new: Any, where: str, floor: float) -> Iterator[Value]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            other = new.get(key, _Absent())
+            if key in _WORDED and _is_worded(value) and _is_worded(other):
+                yield Value(f"{where}{key}", sorted(value), sorted(other), None)
+            elif key != "format":
+                yield from _pair(value, other, f"{where}{key}.", floor)
+    elif _is_records(old) and _is_records(new) and len(old) == len(new):
+        for number, pair in enumerate(zip(old, new, strict=True), 1):
+            yield from _pair(pair[0], pair[1], f"{where}{number}.", floor)
+    elif _is_number(old) and _is_number(new):
+        yield Value(where.removesuffix("."), old, new, abs(old - new) / max(abs(old), abs(new), floor))
+    else:
+        yield Value(where.removesuffix("."), old, new, None)
+
+
+def _is_worded(value: Any) -> bool:
+    return isinstance(value, dict) and all(isinstance(item, str) for item in value.values())
+
+
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list) and not any(isinstance(item, str) for item in value)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e308
+
+
+def shown(value: Any) -> str:
+    return "blank" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)[:200]

@@ -1,0 +1,42 @@
+"""A revision to compare or export: an archive as it was frozen, or a paper as it fits today."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from cpue_lib.errors import Problem, refuse
+from cpue_lib.files import checksum
+from cpue_lib.index.archived import Archive, is_archive
+from cpue_lib.index.result import IndexResult
+from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.publish.archive.environment import versions
+from cpue_lib.spec.load import load
+
+
+@dataclass(frozen=True)
+class Revision:
+    snapshots: dict[str, Snapshot]
+    versions: dict[str, str]
+    text: str | None  # the checksum of paper.qmd
+    analysis: Path | None  # None for an archive
+    results: dict[str, IndexResult]  # empty for an archive
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return [warning for result in self.results.values() for warning in result.survey.account.warnings]
+
+
+def open_revision(path: Path) -> Revision:
+    """`path` is an archive, a paper's folder or an analysis file."""
+    if is_archive(path):
+        archive = Archive(path)
+        snapshots, manifest = of_archive(archive), archive.manifest
+        return Revision(snapshots, manifest.versions, archive.checksums.get(manifest.paper), None, {})
+    analysis = path / "analysis.yml" if path.is_dir() else path
+    if not analysis.is_file():
+        cause = "holds neither analysis.yml nor bagit.txt" if path.exists() else "does not exist"
+        raise refuse(path, cause, "Name a paper's folder, an analysis file or an archive.")
+    spec, paper = load(analysis), analysis.with_name("paper.qmd")
+    results, checksums = fit_spec(spec), input_checksums(spec)
+    snapshots = {name: of_result(result, checksums) for name, result in results.items()}
+    return Revision(snapshots, versions(), checksum(paper) if paper.is_file() else None, analysis, results)
