@@ -1,6 +1,8 @@
 """A file's columns, each read as numbers, levels or dates when an expression asks for it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,11 +11,13 @@ import pandas as pd
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import Problem, refuse, some, suggest
 from cpue_lib.spec.data import DataFile
+from cpue_lib.spec.expression import quoted
 from cpue_lib.survey.labels import Labels, merge_spellings, trim_zeros
 from cpue_lib.survey.reading import moments, numbers
-from cpue_lib.survey.reading.grid import Cells, Grid, fold
+from cpue_lib.survey.reading.grid import Ambiguous, Cells, Grid, fold
 
 ALWAYS_MISSING = ("", ".", "#n/a", "n/a", "nan", "null", "<na>", "nat")
+USUAL_CODES = (-99999, -9999, -999)
 SAMPLED_TEXTS = 500
 
 
@@ -28,56 +32,77 @@ class Columns:
         self.notes = {Problem(self.file, note): None for note in grid.notes}
         self._numbers: dict[str, tuple[Floats, Mask]] = {}
         self._labels: dict[str, Labels] = {}
+        self._moments: dict[tuple[str, str], tuple[Floats, Mask]] = {}
+        self._folded = [fold(title) for title in grid.names]
 
     def note(self, name: str, cause: str, remedy: str = "") -> None:
         self.notes[Problem(f"{self.file}, column '{name}'", cause, remedy)] = None
 
     def has(self, name: str) -> bool:
-        return fold(name) in map(fold, self.grid.names)
+        return fold(name) in self._folded
 
     def cells(self, name: str, place: str = "the analysis") -> Cells:
         names = self.grid.names
         found = [i for i, title in enumerate(names) if title == name]
-        found = found or [i for i, title in enumerate(names) if fold(title) == fold(name)]
+        found = found or [i for i, title in enumerate(self._folded) if title == fold(name)]
         if not found:
-            raise refuse(place, f"'{self.file}' has no column '{name}'", suggest(name, filter(None, names)))
+            raise refuse(place, f"'{self.file}' has no column '{name}'", self._instead_of(name))
         if len(found) > 1:
             raise refuse(
                 place, f"'{self.file}' has {len(found)} columns named '{name}'", "Rename all but one."
             )
         return self.grid.columns[found[0]]
 
+    def _instead_of(self, name: str) -> str:
+        if name.upper() == "NA":
+            return "To test for a missing value, write missing(COLUMN)."
+        if "," in name and all(map(self.has, name.split(","))):
+            return f"Put a list in brackets: [{name}]."
+        advice = suggest(name, filter(None, self.grid.names))
+        if not advice.startswith("Did"):
+            return f"{advice} If it is a value and not a column, put it in 'quotes'."
+        meant = advice.removeprefix("Did you mean '").removesuffix("'?")
+        return advice if quoted(meant) == meant else f"{advice} Inside an expression, write {quoted(meant)}."
+
+    @contextmanager
+    def _unless_ambiguous(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except Ambiguous as doubt:
+            raise refuse(f"{self.file}, column '{name}'", *doubt.args) from None
+
     @cached_property
     def _file_mark(self) -> str | None:
         if self.options.decimal:
             return "," if self.options.decimal in (",", "comma") else "."
-        found = numbers.find_decimal_mark(cells.texts[:SAMPLED_TEXTS] for cells in self.grid.columns)
-        return found or ("." if self.grid.delimiter == "," else None)
+        return numbers.find_decimal_mark(cells.spelt(SAMPLED_TEXTS) for cells in self.grid.columns)
 
-    def _mark(self, name: str, texts: "pd.Series[str]") -> str:
-        if mark := self._file_mark or numbers.find_decimal_mark([texts]):
-            return mark
-        doubtful = r"[-+]?[1-9][0-9]{0,2}" + ("[.,]" if self.grid.delimiter == ";" else ",") + "[0-9]{3}"
-        if (found := texts[texts.str.fullmatch(doubtful)]).size:
-            cause = f"the mark in '{found.iloc[0]}' may be a decimal mark or a thousands separator"
-            remedy = "Set 'decimal: point' or 'decimal: comma' beside 'file'."
-            raise refuse(f"{self.file}, column '{name}'", cause, remedy)
-        return "."
+    def _with_mark(self, name: str) -> tuple["pd.Series[str]", str]:
+        """The column's texts, and the decimal mark that they use."""
+        cells, mark = self.cells(name), self._file_mark
+        if not (mark and self.options.decimal):
+            with self._unless_ambiguous(name):
+                mark = numbers.column_mark(cells.spelt(), mark, self.grid.delimiter)
+        if mark == "," and cells.stored is not None:
+            return cells.texts.mask(cells.stored, cells.texts.str.replace(".", ",", regex=False)), mark
+        return cells.texts, mark
 
-    def _declared_missing(self, texts: "pd.Series[str]") -> Mask:
+    @cached_property
+    def _missing_codes(self) -> tuple[list[str], Floats]:
         codes = pd.Series([*ALWAYS_MISSING, *self.options.missing], dtype="str")
-        absent = texts.str.lower().isin(codes.str.lower()).to_numpy(bool)
-        values = numbers.parse_numbers(codes, ".") if self.options.missing else np.empty(0)
-        if np.isfinite(values).any():
-            absent = absent | np.isin(numbers.parse_numbers(texts, self._file_mark or "."), values)
-        return absent
+        values = numbers.parse_numbers(codes, ".")
+        return list(codes.str.lower()), values[np.isfinite(values)]
 
     def numbers(self, name: str) -> tuple[Floats, Mask]:
         """The value of each distinct text, and which texts are neither a number nor missing."""
         if name not in self._numbers:
-            texts = self.cells(name).texts
-            absent = self._declared_missing(texts) | (texts.str.upper() == "NA").to_numpy(bool)
-            values = np.where(absent, np.nan, numbers.parse_numbers(texts, self._mark(name, texts)))
+            (texts, mark), (words, codes) = self._with_mark(name), self._missing_codes
+            values = numbers.parse_numbers(texts, mark)
+            absent = texts.str.lower().isin([*words, "na"]).to_numpy(bool) | np.isin(values, codes)
+            values[absent] = np.nan
+            for code in np.unique(values[np.isin(values, USUAL_CODES)]):
+                remedy = f"If it means missing, add 'missing: [{code:g}]' beside 'file'."
+                self.note(name, f"{code:g} was read as a number.", remedy)
             self._numbers[name] = values, np.isnan(values) & ~absent
         return self._numbers[name]
 
@@ -87,27 +112,41 @@ class Columns:
 
     def labels(self, name: str) -> Labels:
         if name not in self._labels:
-            cells = self.cells(name)
-            texts, absent = cells.texts, self._declared_missing(cells.texts)
-            spelt_na = (texts.str.upper() == "NA").to_numpy(bool) & ~absent
-            if self.is_numeric(name):
-                texts, absent = trim_zeros(numbers.plain(texts, self._mark(name, texts))), absent | spelt_na
-            elif spelt_na.any() and not self._na_is_a_level(name):
-                absent = absent | spelt_na
-            codes = np.where(absent[cells.codes], -1, cells.codes).astype(np.intp)
-            labels = merge_spellings(Labels(codes, texts.str.replace(r"\s+", " ", regex=True)).used())
+            labels = self._labels[name] = self._read_labels(name)
             if labels.merged:
                 self.note(name, "merged " + some([f"'{a}' into '{b}'" for a, b in labels.merged]) + ".")
-            self._labels[name] = labels
         return self._labels[name]
+
+    def _read_labels(self, name: str) -> Labels:
+        cells, (values, other) = self.cells(name), self.numbers(name)
+        present = other | np.isfinite(values)
+        if self.is_numeric(name):
+            names = trim_zeros(numbers.plain(*self._with_mark(name)))
+            if (powers := names.str.contains("[eE]").to_numpy(bool) & present).any():  # R writes 1e+05
+                names[powers] = [np.format_float_positional(value, trim="-") for value in values[powers]]
+        else:
+            names = cells.texts.str.replace("[\\s\u00a0]+", " ", regex=True)
+            spelt_na = (names.str.upper() == "NA").to_numpy(bool)
+            if spelt_na.any() and "na" not in self._missing_codes[0] and self._na_is_a_level(name):
+                present = present | spelt_na
+        codes = np.where(present[cells.codes], cells.codes, -1).astype(np.intp)
+        labels = merge_spellings(Labels(codes, names).used())
+        if len(labels.names) == present.sum():
+            return labels
+        level = np.full(len(names), -1)
+        level[cells.codes] = labels.codes
+        shared = np.flatnonzero(present & (np.bincount(level + 1)[level + 1] > 1))[:1000]
+        pairs = zip(cells.written.iloc[shared], labels.names.iloc[level[shared]], strict=True)
+        return replace(labels, merged=tuple(sorted({(a, b) for a, b in pairs if a != b})))
 
     def _na_is_a_level(self, name: str) -> bool:
         """NA in a text column is missing only in a file whose number columns use it so."""
         if self.na_is_named:
             return True
         for cells in self.grid.columns:
-            rest = cells.texts[cells.texts != "NA"]
-            if len(rest) < len(cells.texts) and numbers.spelt_with(rest, self._file_mark or ".").all():
+            rest = cells.texts[~cells.texts.isin(["NA", ""])]
+            is_numeric = rest.size and numbers.spelt_with(rest, self._file_mark or ".").all()
+            if is_numeric and (cells.texts == "NA").any():
                 self.note(
                     name, "NA was read as missing.", "If it is a level, name it in the factor's 'groups'."
                 )
@@ -117,21 +156,25 @@ class Columns:
 
     def moments(self, name: str, wanted: str) -> tuple[Floats, Mask]:
         """The moment of each distinct text, and which texts fail to give the 'year', 'date' or 'time'."""
+        if (name, wanted) not in self._moments:
+            self._moments[name, wanted] = self._read_moments(name, wanted)
+        return self._moments[name, wanted]
+
+    def _read_moments(self, name: str, wanted: str) -> tuple[Floats, Mask]:
         texts = self.cells(name).texts
         values, other = self.numbers(name)
         present = other | np.isfinite(values)
         found = np.full((len(texts), 3), np.nan)
-        try:
-            bare_clock = wanted == "time" and np.isfinite(values).sum() > other.sum()
-            if bare_clock and (self.options.times or np.nanmedian(values) < 2401 or not self.options.dates):
-                found[:, moments.HOUR] = moments.parse_clock_numbers(values, self.options.times)
-            elif present.any():
-                order = self.options.dates
-                found[present] = moments.parse_dates(
-                    list(texts[present]), values[present], order, wanted == "year"
-                )
-        except moments.Ambiguous as doubt:
-            raise refuse(f"{self.file}, column '{name}'", *doubt.args) from None
+        counted, order = np.isfinite(values), self.options.dates
+        with self._unless_ambiguous(name):
+            dated = order in ("excel", "sas") and not self.options.times and counted.any()
+            # Under 'dates: excel' a day count has a fraction for its time; SAS counts seconds since 1960.
+            dated = dated and np.nanmedian(values) > (2400 if order == "excel" else 86400)
+            clock = counted & (wanted == "time" and counted.sum() > other.sum() and not dated)
+            if clock.any():
+                found[clock, moments.HOUR] = moments.parse_clock_numbers(values[clock], self.options.times)
+            if (rest := present & ~clock).any():
+                found[rest] = moments.parse_dates(texts[rest].tolist(), values[rest], order, wanted == "year")
         read = (
             np.isfinite(found[:, : moments.OFFSET]).any(axis=1)
             if wanted == "time"

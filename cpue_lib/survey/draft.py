@@ -13,14 +13,13 @@ from cpue_lib.errors import CpueError, some
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import quoted
 from cpue_lib.spec.load import FORMAT
-from cpue_lib.survey.columns import Columns
+from cpue_lib.survey.columns import USUAL_CODES, Columns
 from cpue_lib.survey.guessing import MEASUREMENTS, VESSEL, Guesses, words
 from cpue_lib.survey.reading.grid import SeveralTables, fold
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.table import Table
 
 MOST_CLASSES = 3
-USUAL_CODES = ("-99999", "-9999", "-999")
 _GENERIC = r"\b(catch|caught|count|number|num|no|n|total|observed|abundance|cpue|weight|biomass|kg)\b"
 _ANIMALS = """\
   # animals:                  # a second file, of one row per animal or per species and set
@@ -76,7 +75,11 @@ def _open(path: Path) -> Guesses:
     def table(sheet: str | None) -> Guesses:
         options = DataFile.model_validate({"file": str(path), "sheet": sheet})
         grid = files.open(options, (), str(path))
-        codes = [code for code in USUAL_CODES if any((cells.texts == code).any() for cells in grid.columns)]
+        codes = [
+            str(code)
+            for code in USUAL_CODES
+            if any(cells.texts.str.fullmatch(f"{code}([.,]0*)?").any() for cells in grid.columns)
+        ]
         return Guesses(Table.whole(Columns(grid, options.model_copy(update={"missing": codes}))))
 
     try:

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import islice, zip_longest
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -16,21 +18,26 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Cells, Grid, check_size, header_position
 
 SAMPLE_BYTES = 500_000
+BATCH_ROWS = 20_000
+_TEXT = pa.dictionary(pa.int32(), pa.string())
+_CLOSE_QUOTES = 'Close the quotation mark, or write one inside a quoted cell twice ("").'
 
 
-def read_delimited(raw: bytes, options: DataFile, wanted: Collection[str], name: str) -> Grid:
-    raw, notes = _as_utf8(raw, options.encoding, name)
-    lines = raw.count(b"\n") + 1
+def read_delimited(path: Path, options: DataFile, wanted: Collection[str], name: str) -> Grid:
+    raw, notes = _as_utf8(path.read_bytes(), options.encoding, name)
+    lines = raw.count(b"\n") + (not raw.endswith(b"\n"))
     check_size(name, lines, 0)
     sample = raw[:SAMPLE_BYTES].decode(errors="ignore")
     delimiter = options.delimiter.replace("tab", "\t") if options.delimiter else find_delimiter(sample)
-    top = _first_rows(sample, delimiter, max(ROWS_SEARCHED, options.header_row or 0))
+    top = _first_rows(sample, delimiter, min(lines, max(ROWS_SEARCHED, options.header_row or 0)))
     header = header_position(top, wanted, options.header_row, name)
     names = top[header]
+    if header == 0 and {len(row) for row in top[1:-1]} == {len(names) + 1} and re.match(r'.*\n"\d+"', sample):
+        names = ["", *names]  # R's write.table gives its row names no heading
     check_size(name, 0, len(names))
     columns = _read_regular(raw, delimiter, header + 1, len(names), lines)
     if columns is None:
-        columns, ragged = _read_irregular(raw.decode(), delimiter, header + 1, len(names), name)
+        columns, ragged = _read_irregular(raw, delimiter, header + 1, len(names), name)
         notes += ragged
     return Grid(names, columns, np.arange(len(columns[0].codes)) + header + 2, delimiter, notes)
 
@@ -48,7 +55,9 @@ def _as_utf8(raw: bytes, declared: str | None, name: str) -> tuple[bytes, tuple[
             notes = (f"is not UTF-8, and was read as Windows-1252. If letters look wrong: {remedy}",)
     if b"\0" in raw:
         raise refuse(name, "is not a text file", "Give it the extension of its format, such as .xlsx.")
-    return raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\n\x1a"), notes
+    if b"\r" in raw:
+        raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return raw.removesuffix(b"\x1a"), notes
 
 
 def _first_rows(sample: str, delimiter: str, count: int) -> list[list[str]]:
@@ -83,33 +92,56 @@ def _read_regular(raw: bytes, delimiter: str, skip: int, width: int, lines: int)
                 skip_rows=skip, column_names=names, block_size=1 << 22, use_threads=False
             ),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
-            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _TEXT)),
         )
     except pa.ArrowInvalid:
         return None
     if table.num_rows != lines - skip or not table.num_rows:
         return None
-    whole = (column.combine_chunks() for column in table.columns)
-    return [Cells(column.indices.to_numpy(), column.dictionary.to_pandas()) for column in whole]
+    return [_cells(column) for column in table.columns]
+
+
+def _cells(column: pa.ChunkedArray) -> Cells:
+    whole = column.combine_chunks()
+    return Cells(whole.indices.to_numpy(), whole.dictionary.to_pandas())
 
 
 def _read_irregular(
-    text: str, delimiter: str, skip: int, width: int, name: str
+    raw: bytes, delimiter: str, skip: int, width: int, name: str
 ) -> tuple[list[Cells], tuple[str, ...]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows: list[list[str]] = []
-    try:
-        rows.extend(reader)
-    except csv.Error:
-        remedy = 'Close the quotation mark, or write one inside a quoted cell twice ("").'
-        raise refuse(f"{name}, row {len(rows) + 1}", "a quoted cell does not end properly", remedy) from None
-    body = list(enumerate(rows[skip:], skip + 1))
-    if long := [number for number, row in body if any(cell.strip() for cell in row[width:])]:
+    """Rows may be short, or span lines. They are read in batches, so that memory stays small."""
+    rows = islice(_numbered_rows(raw, delimiter, width, name), skip, None)
+    chunks: list[list[pa.Array]] = [[] for _ in range(width)]
+    long: list[int] = []
+    short: list[int] = []
+    while batch := list(islice(rows, BATCH_ROWS)):
+        long += [number for number, row in batch if len(row) > width and "".join(row[width:]).strip()]
+        short += [number for number, row in batch if 1 < len(row) < width and "".join(row).strip()]
+        columns = zip_longest([""] * width, *(row for _, row in batch), fillvalue="")
+        for chunk, column in zip(chunks, columns, strict=False):
+            chunk.append(pa.array(column[1:], pa.string()).dictionary_encode())
+    if long:
         remedy = "Put quotes around cells that hold the delimiter, or set 'header_row' or 'delimiter'."
         raise refuse(f"{name}, row {some(long)}", f"has more cells than the header's {width}", remedy)
-    short = [number for number, row in body if len(row) < width and any(cell.strip() for cell in row)]
     note = f"has {counted(len(short), 'row')} shorter than the header ({some(short)}); the rest is missing."
-    columns = islice(zip_longest([""] * width, *rows[skip:], fillvalue=""), width)
-    return [Cells.of(column[1:]) for column in columns], (note,) if short else ()
+    return [_cells(pa.chunked_array(chunk, _TEXT)) for chunk in chunks], (note,) if short else ()
+
+
+def _numbered_rows(raw: bytes, delimiter: str, width: int, name: str) -> Iterator[tuple[int, list[str]]]:
+    lines = io.TextIOWrapper(io.BytesIO(raw), encoding="utf-8", newline="")
+    if f'" {delimiter}'.encode() in raw or b'" \n' in raw:  # spaces after a closing quote
+        lines = io.TextIOWrapper(io.BytesIO(re.sub(f'" +(?=[{delimiter}\n])'.encode(), b'"', raw)), "utf-8")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = line = 0
+    try:
+        for number, row in enumerate(reader, 1):
+            spans_lines, line = reader.line_num > line + 1, reader.line_num
+            if spans_lines and any(
+                "\n" in cell and cell.count(delimiter) >= max(width - 1, 4) for cell in row
+            ):
+                raise refuse(f"{name}, row {number}", "a quoted cell runs over other rows", _CLOSE_QUOTES)
+            yield number, row
+    except csv.Error:
+        raise refuse(
+            f"{name}, row {number + 1}", "a quoted cell does not end properly", _CLOSE_QUOTES
+        ) from None

@@ -2,18 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cpue_lib import limits
-from cpue_lib.arrays import Ints
-from cpue_lib.errors import CpueError, Problem, refuse, some
+from cpue_lib.arrays import Ints, Mask
+from cpue_lib.errors import CpueError, Problem, refuse, some, suggest
 
 ROWS_SEARCHED = 100
+NUMBER_LIKE = re.compile(r"[-+.,]*\d[-+\d.,:/\s]*")  # dates and times too
+_PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\ufeff"
 
 
 @dataclass(frozen=True)
@@ -21,12 +24,22 @@ class Cells:
     """A column as its distinct texts and each row's position among them, so a text is parsed once."""
 
     codes: NDArray[np.signedinteger]
-    texts: "pd.Series[str]"
+    written: "pd.Series[str]"
+    stored: Mask | None = None  # which texts were stored as numbers, and so have a decimal point
 
-    @classmethod
-    def of(cls, texts: Sequence[str]) -> "Cells":
-        codes, distinct = pd.factorize(pd.Series(texts, dtype="str"))
-        return cls(codes, pd.Series(distinct, dtype="str"))
+    @cached_property
+    def texts(self) -> "pd.Series[str]":
+        return self.written.str.strip(_PADDING)
+
+    def spelt(self, most: int | None = None) -> "pd.Series[str]":
+        """The texts that somebody spelt, and that can therefore show the file's decimal mark."""
+        texts = self.written if self.stored is None else self.written[~self.stored]
+        return texts.iloc[:most].str.strip(_PADDING)
+
+    def take(self, rows: Mask) -> "Cells":
+        codes, used = pd.factorize(self.codes[rows])
+        stored = None if self.stored is None else self.stored[used]
+        return Cells(codes.astype(self.codes.dtype), self.written.iloc[used].reset_index(drop=True), stored)
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,10 @@ class Grid:
     rows: Ints
     delimiter: str | None = None  # None where the file stores typed values
     notes: tuple[str, ...] = ()
+
+
+class Ambiguous(Exception):
+    """The texts can be read in more than one way. Holds the cause and the remedy."""
 
 
 class SeveralTables(CpueError):
@@ -63,7 +80,7 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int:
         return matches.index(max(matches))
     width = max(map(len, filled), default=0)
     for number, cells in enumerate(filled):
-        numeric = sum(bool(re.fullmatch(r"[-+\d.,:/\s]+", cell)) for cell in cells)
+        numeric = sum(bool(NUMBER_LIKE.fullmatch(cell.strip())) for cell in cells)
         if len(cells) > 0.7 * width and numeric <= len(cells) / 2:
             return number
     return next((number for number, cells in enumerate(filled) if cells), 0)
@@ -82,3 +99,22 @@ def header_position(
     if header >= len(rows) or not any(cell.strip() for cell in rows[header]):
         raise refuse(name, "is empty where its column names should be", "Check the file and 'header_row'.")
     return header
+
+
+def choose_table(
+    tables: Mapping[str, list[str]], asked: str | None, wanted: Collection[str], name: str
+) -> str:
+    """The sheet or object asked for, or the only one that has the most of the wanted columns."""
+    if asked is not None:
+        for key in sorted(tables, key=lambda key: key != asked):
+            if fold(key) == fold(asked):
+                return key
+        raise refuse(name, f"has no table named '{asked}'", suggest(asked, tables))
+    if not tables:
+        raise refuse(name, "holds no table", "Check that this is the right file.")
+    names = set(map(fold, wanted))
+    matches = {key: len(names.intersection(map(fold, cells))) for key, cells in tables.items()}
+    best = [key for key, count in matches.items() if count == max(matches.values())]
+    if len(best) > 1:
+        raise SeveralTables(name, best)
+    return best[0]
