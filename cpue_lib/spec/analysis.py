@@ -107,6 +107,9 @@ class Analysis(Section):
         measured = all(data.animals and data.animals.length for data in self.sources.values())
         self.refuse_unused("stages", measured or not self.stages, "'data.animals.length'")
         self.refuse_unused("unmeasured", self.stage is not None, "'stage'")
+        if self.unmeasured == "apportion" and self.model.family in ("poisson", "negative-binomial"):
+            remedy = "Use a delta family or tweedie, or another rule for unmeasured animals."
+            raise invalid("apportioned catches are not whole numbers", remedy, "unmeasured")
         if self.stage:
             must_be_among([self.stage], list(self.stages), "one of the 'stages'", "stage")
         ordered = sorted(self.stages.items(), key=lambda item: item[1].bounds)

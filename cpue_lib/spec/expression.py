@@ -19,10 +19,11 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _POWER = {"or": 1, "and": 2, **dict.fromkeys((*COMPARISONS, "in", "not"), 4)}
 _POWER |= {"+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
 _SPELLINGS = {"=": "==", "<>": "!=", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not", "**": "^"}
+_SPELLINGS |= {"≤": "<=", "≥": ">=", "≠": "!=", "×": "*", "−": "-"}
 _TOKEN = re.compile(
     r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\w))
-    |(?P<text>'[^']*'|"[^"]*")|(?P<quoted>`[^`]+`)|(?P<name>[^\W\d][\w.]*)
-    |(?P<symbol>\*\*|==|!=|<=|>=|<>|&&|\|\||[-+*/^<>=&|!()\[\],])|(?P<end>\Z))""",
+    |(?P<text>'[^']*'|"[^"]*"|[‘’][^‘’]*[‘’]|[“”][^“”]*[”“])|(?P<quoted>`[^`]+`)|(?P<name>[^\W\d][\w.]*)
+    |(?P<symbol>\*\*|==|!=|<=|>=|<>|&&|\|\||[-+*/^<>=&|!()\[\],≤≥≠×−])|(?P<end>\Z))""",
     re.VERBOSE,
 )
 
@@ -83,6 +84,8 @@ class _Parser:
             match = _TOKEN.match(source.text, position)
             if match is None:
                 raise self.fail(len(source.text) - len(source.text[position:].lstrip()), "cannot be read")
+            if len(self.tokens) > 4 * limits.EXPRESSION_NODES:
+                raise source.too_large()
             kind = match.lastgroup or ""
             text, start, position = match[kind], match.start(kind), match.end()
             if kind == "symbol" or (kind == "name" and text.lower() in ("and", "or", "not", "in")):

@@ -33,6 +33,8 @@ def _minute(text: str, is_end: bool) -> int:
 def _day(text: str, is_end: bool) -> int:
     """The day's place in a leap year. A bare month means its first or last day."""
     name, _, day = text.partition(" ")
+    if name.isdigit():  # 21 Dec
+        name, day = day, name
     month = month_number(name) or 0
     date = datetime.date(2000, month, int(day or 1))
     if is_end and not day:
@@ -49,7 +51,8 @@ def cycle_levels(ranges: dict[str, str], kind: str) -> list[int]:
     spans = []
     for name, text in ranges.items():
         try:
-            first, last = re.split(r"\s*(?:\bto\b|-|–)\s*", text)
+            ends = re.split(r"\s*(?:\bto\b|-|–)\s*", text)
+            first, last = ends * 2 if kind == "seasons" and len(ends) == 1 else ends
             spans.append((read(first, False), read(last, True)))
         except ValueError:
             example = "22:01 to 04:00" if kind == "bands" else "Dec 21 to Mar 20, or Jan to Mar"

@@ -74,7 +74,7 @@ def _indices(base: dict[str, Any], name: str) -> Iterator[tuple[str, dict[str, A
     if not isinstance(listed, Mapping) or len(listed) > limits.INDICES:
         remedy = f"Write 'name: {{keys that differ}}' for each, {limits.INDICES} at most."
         raise refuse(name, "'indices' is not a mapping of names to overrides, or is too long", remedy)
-    overrides = {BASE: {}} | dict(listed)
+    overrides: dict[str, Any] = {BASE: {}} | dict(listed)
     if str(overrides[BASE]).lower() == "false":
         del overrides[BASE]
     if not overrides:
@@ -112,6 +112,10 @@ def _merge(base: Any, override: Any, whole: bool = False) -> Any:
     for name, value in override.items():
         if value is None and name in merged:
             del merged[name]
+        elif name == "species":  # another common name must not inherit the scientific one
+            merged[name] = value
+        elif name == "sets" and isinstance(base.get(name), str) and not whole:
+            merged[name] = _merge({"file": base[name]}, value)
         else:
             merged[name] = value if whole else _merge(base.get(name), value, name in _REPLACED_WHOLE)
     return merged

@@ -35,7 +35,7 @@ def read_yaml(path: Path) -> Any:
 
 def parse_yaml(text: str, name: str) -> Any:
     try:
-        _check_depth(text, name)
+        _check_events(text, name)
         root = yaml.compose(text, Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
@@ -49,10 +49,17 @@ def parse_yaml(text: str, name: str) -> Any:
     return None if root is None else _Builder(name).build(root, 0)
 
 
-def _check_depth(text: str, name: str) -> None:
+def _check_events(text: str, name: str) -> None:
     depth = 0
-    for event in yaml.parse(text, Loader=yaml.BaseLoader):
+    for count, event in enumerate(yaml.parse(text, Loader=yaml.BaseLoader)):
+        if count > 2 * limits.YAML_NODES:
+            raise refuse(name, f"has more than the limit of {limits.YAML_NODES:,} values", "Shorten it.")
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if (tag := getattr(event, "tag", None)) not in (None, "tag:yaml.org,2002:str"):
+            # Even a bare '!' is a tag, which YAML would drop from '! missing(depth)'.
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            remedy = "Remove it. Put quotes around text that starts with '!', or write 'not' in a condition."
+            raise refuse(f"{name}, line {line}", f"the YAML tag '{tag}' is not allowed", remedy)
         if depth > limits.YAML_DEPTH:
             raise refuse(name, f"nests deeper than the limit of {limits.YAML_DEPTH} levels", "Flatten it.")
 
@@ -68,9 +75,6 @@ class _Builder:
         if self.nodes > limits.YAML_NODES or depth > limits.YAML_DEPTH:
             cause = f"expands past the limit of {limits.YAML_NODES:,} values or {limits.YAML_DEPTH} levels"
             raise refuse(place, cause, "Remove aliases that repeat other aliases.")
-        if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
-            remedy = "Remove the tag, or put quotes around text that starts with '!'."
-            raise refuse(place, f"the YAML tag '{node.tag}' is not allowed", remedy)
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, depth + 1) for item in node.value]
         if isinstance(node, yaml.MappingNode):

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import Problem, counted, refuse, some
+from cpue_lib.errors import counted, refuse, some
 from cpue_lib.spec.data import Animals, Stage
 from cpue_lib.spec.expression import Expression
 from cpue_lib.survey.evaluate import Scope
-from cpue_lib.survey.labels import combine, stack
+from cpue_lib.survey.labels import Labels, combine, stack
+from cpue_lib.survey.reading.moments import DAY, HOUR
 from cpue_lib.survey.result import Lengths
 from cpue_lib.survey.table import Table
+
+_DATE_LIKE = r"^\w{1,9}[-/. ]\w{1,9}[-/., ]+\d{2}"
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,12 @@ def join(options: Animals, animals: Table, sets: Table) -> Joined:
     position = in_view[set_row]
     truth = Scope(animals).condition(options.where) if options.where else np.ones(len(animals))
     unmatched, undecided = (truth == 1) & (set_row < 0), np.isnan(truth)
-    if unmatched.any():
-        cause = f"{counted(int(unmatched.sum()), 'row')} of this species matched no set and went uncounted."
-        animals.columns.notes[Problem(animals.place(unmatched), cause, "Check the key in both files.")] = None
-    if undecided.any() and options.file != sets.columns.file:
-        cause = (
-            f"{counted(int(undecided.sum()), 'row')} lacked a value that 'where' needs and went uncounted."
-        )
-        animals.columns.notes[Problem(animals.place(undecided), cause)] = None
-    else:
+    cause = f"{counted(int(unmatched.sum()), 'row')} of this species matched no set and went uncounted."
+    animals.note(unmatched, cause, "Check the key in both files.")
+    if options.file == sets.columns.file and animals.columns.grid.names == sets.columns.grid.names:
         undecided[:] = False  # in a file of one row per animal, such a row is a set without catch
+    cause = f"{counted(int(undecided.sum()), 'row')} lacked a value that 'where' needs and went uncounted."
+    animals.note(undecided, cause)
     chosen = (truth == 1) & (position >= 0)
     scope = Scope(animals.take(chosen))
     count = scope.numbers(options.count) if options.count else np.ones(len(scope.table))
@@ -64,9 +63,7 @@ def join(options: Animals, animals: Table, sets: Table) -> Joined:
             count < 0, "the count is negative", "Correct it, or list it under 'missing'."
         )
     length = scope.numbers(options.length) if options.length else np.full(len(count), np.nan)
-    if (unreal := length <= 0).any():
-        cause = "a length of zero or less was counted as unmeasured."
-        animals.columns.notes[Problem(scope.table.place(unreal), cause)] = None
+    scope.table.note(unreal := length <= 0, "a length of zero or less was counted as unmeasured.")
     covered = np.bincount(position + 1, minlength=len(sets) + 1)[1:] > 0
     length = np.where(unreal, np.nan, length)
     return Joined(scope, position[chosen], count, length, covered, int(unmatched.sum()), int(undecided.sum()))
@@ -76,8 +73,9 @@ def _match(options: Animals, animals: Table, sets: Table) -> Ints:
     """For each animal row, the file row of its set, or -1."""
     every = Table.whole(sets.columns)
     names = options.set_key or options.key
-    pairs = zip(names, options.key, strict=True)
-    keys = combine([stack([every.labels(ours), animals.labels(theirs)]).codes for ours, theirs in pairs])
+    pairs = list(zip(names, options.key, strict=True))
+    parts = [_shared_codes(every, ours, animals, theirs) for ours, theirs in pairs]
+    keys = combine(parts)
     of_sets, of_animals = keys[: len(every)], keys[len(every) :]
     if (blank := of_sets[sets.rows] < 0).any():
         remedy = "Fill in the blank cells, or remove the sets with a 'keep' rule."
@@ -92,10 +90,28 @@ def _match(options: Animals, animals: Table, sets: Table) -> Ints:
         )
     lookup[-1] = -1
     if (lookup[of_animals] < 0).all():
-        raise refuse(
-            options.file, "no row matches a set", f"Check that {some(options.key)} agree in both files."
-        )
+        apart = [
+            f" '{theirs}' holds {some(list(animals.labels(theirs).names[:50]), 2)}, "
+            f"and in the sets file {some(list(every.labels(ours).names[:50]), 2)}."
+            for (ours, theirs), codes in zip(pairs, parts, strict=True)
+            if not np.isin(codes[len(every) :], codes[: len(every)]).any()
+        ]
+        remedy = f"Check that the key ({some(options.key)}) agrees in both files." + "".join(apart)
+        raise refuse(options.file, "no row matches a set", remedy)
     return lookup[of_animals]
+
+
+def _shared_codes(sets: Table, ours: str, animals: Table, theirs: str) -> Ints:
+    """One part of the key, for the sets and then the animals. Dates match however they are spelt."""
+    first, second = sets.labels(ours), animals.labels(theirs)
+    codes = stack([first, second]).codes
+    dated = all(labels.names[:20].str.contains(_DATE_LIKE).all() for labels in (first, second))
+    if dated and not np.isin(codes[len(sets) :], codes[: len(sets)]).all():
+        unread = (table.columns.moments(name, "year")[1] for table, name in ((sets, ours), (animals, theirs)))
+        if not any(texts.any() for texts in unread):
+            moments = np.concatenate([sets.moments(ours, "date"), animals.moments(theirs, "date")])
+            return Labels.of_numbers(moments[:, DAY] * 24 + np.nan_to_num(moments[:, HOUR])).codes
+    return codes
 
 
 def stage_catch(joined: Joined, catch: Floats, stage: Stage, rule: str, sets: Table) -> tuple[Floats, Mask]:

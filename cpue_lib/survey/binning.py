@@ -37,7 +37,7 @@ def build(name: str, factor: Factor, scope: Scope) -> Labels | Floats:
         return _on_cycle(np.floor(scope.hours(source) * 60 + 1e-6) % MINUTES_IN_DAY, factor.bands, "bands")
     if factor.seasons:
         dates = scope.dates(source)
-        day_of_leap_year = dates.dayofyear - 1 + ((dates.month > 2) & ~dates.is_leap_year)
+        day_of_leap_year = dates.day_of_year - 1 + ((dates.month > 2) & ~dates.is_leap_year)
         return _on_cycle(np.asarray(day_of_leap_year, float), factor.seasons, "seasons")
     return scope.labels(source)
 

@@ -10,9 +10,11 @@ from cpue_lib.errors import CpueError, Problem, Problems, refuse, some
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.filtering import Part, read_part
-from cpue_lib.survey.labels import Labels, stack
+from cpue_lib.survey.labels import Labels, combine, stack
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Account, Lengths, Removal, Survey, Variable
+
+MANY_LEVELS = 40
 
 
 def read_surveys(spec: Spec, files: Files | None = None) -> dict[str, Survey]:
@@ -36,7 +38,9 @@ def _survey(analysis: Analysis, files: Files, file: str, place: str) -> Survey:
     source = np.repeat(np.arange(len(parts)), [len(part.row) for part in parts])
     account = _account(parts, file)
     _require_enough(year, catch, account, place)
-    variables, merged = {"year": _factor(Labels.of_numbers(year))}, {}
+    variables = {"year": _factor(Labels.of_numbers(year))}
+    merged: dict[str, tuple[tuple[str, str], ...]] = {}
+    warnings = list(account.warnings)
     for name, factor in analysis.factors.items():
         columns = [part.factors[name] for part in parts]
         if factor.continuous:
@@ -50,9 +54,19 @@ def _survey(analysis: Analysis, files: Files, file: str, place: str) -> Survey:
             raise refuse(factor.source.place if factor.source else place, cause, remedy)
         variables[name] = _factor(labels.in_order() if factor.kind == "column" else labels)
         merged |= {name: labels.merged} if labels.merged else {}
+        within = {pair for column in columns if isinstance(column, Labels) for pair in column.merged}
+        if across := [f"'{a}' into '{b}'" for a, b in labels.merged if (a, b) not in within]:
+            warnings.append(Problem(place, f"the surveys spell '{name}' differently; merged {some(across)}."))
+        if factor.kind == "column" and len(labels.names) > MANY_LEVELS:
+            remedy = "If it is a measurement, give it 'breaks' or 'continuous'."
+            warnings.append(Problem(place, f"the factor '{name}' has {len(labels.names)} levels.", remedy))
+    if catch.all():
+        remedy = "If the file leaves out the sets that caught nothing, the index is wrong. See 'animals'."
+        warnings.append(Problem(place, "every set has a catch.", remedy))
     if analysis.surveys:
         variables["survey"] = _factor(Labels.named(source, list(analysis.surveys)).used())
     position = np.concatenate([part.position for part in parts])
+    cluster = _identity(parts, "cluster")
     return Survey(
         variables,
         catch,
@@ -60,11 +74,13 @@ def _survey(analysis: Analysis, files: Files, file: str, place: str) -> Survey:
         _weights(analysis, source),
         source,
         np.concatenate([part.row for part in parts]),
-        replace(account, merged_levels=merged),
+        replace(account, merged_levels=merged, warnings=tuple(warnings)),
         position if any(data.latitude for data in analysis.sources.values()) else None,
         sum(part.impossible_positions for part in parts),
         _identity(parts, "vessel"),
-        _identity(parts, "cluster"),
+        None
+        if cluster is None
+        else combine([source, cluster]),  # trip 1 of one survey is not trip 1 of another
         _lengths(parts),
         {name: np.concatenate([part.pairs[name] for part in parts]) for name in analysis.paired_tests},
     )
@@ -112,8 +128,8 @@ def _account(parts: list[Part], file: str) -> Account:
     uncovered = tuple(sorted({year for account in accounts for year in account.uncovered_years}))
     warnings = [warning for account in accounts for warning in account.warnings]
     for name, years in lost.items():
-        cause = f"every set of {some(years, 30)} was removed for lack of '{name}'."
-        warnings.append(Problem(file, cause, "If it is a factor, removing it keeps those years."))
+        cause = f"every set of {some(years, 30)} was removed for lack of a value for '{name}'."
+        warnings.append(Problem(file, cause, "If it is a factor or a rule, removing it keeps those years."))
     if uncovered:
         cause = f"the animal table has no row for {some(uncovered, 30)}, whose sets were counted as zeros."
         warnings.append(Problem(file, cause, "If catches went unrecorded then, add a 'keep' rule."))
@@ -146,4 +162,4 @@ def _require_enough(year: Floats, catch: Floats, account: Account, place: str) -
         )
     else:
         return
-    raise CpueError(problem, *account.warnings)
+    raise CpueError(problem, *account.warnings)  # a warning often holds the cause

@@ -123,7 +123,7 @@ class Columns:
         if self.is_numeric(name):
             names = trim_zeros(numbers.plain(*self._with_mark(name)))
             if (powers := names.str.contains("[eE]").to_numpy(bool) & present).any():  # R writes 1e+05
-                names[powers] = [np.format_float_positional(value, trim="-") for value in values[powers]]
+                names[powers] = np.array([np.format_float_positional(v, trim="-") for v in values[powers]])
         else:
             names = cells.texts.str.replace("[\\s\u00a0]+", " ", regex=True)
             spelt_na = (names.str.upper() == "NA").to_numpy(bool)

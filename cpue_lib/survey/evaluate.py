@@ -17,7 +17,7 @@ from cpue_lib.errors import CpueError, Problems, refuse, suggest
 from cpue_lib.spec.expression import COMPARISONS, Expression, Node
 from cpue_lib.survey.labels import Labels, match_keys, stack
 from cpue_lib.survey.reading.grid import fold
-from cpue_lib.survey.reading.moments import DAY, HOUR, OFFSET, parse_dates
+from cpue_lib.survey.reading.moments import DAY, HOUR, OFFSET, parse_dates, to_the_second
 from cpue_lib.survey.table import Table
 
 _ARITHMETIC: dict[str, Callable[..., Floats]] = {
@@ -34,7 +34,8 @@ _COMPARE: dict[str, np.ufunc] = dict(
     )
 )
 _CONDITIONS = (*COMPARISONS, "in", "and", "or", "not", "missing")
-_CALENDAR = {"year": "year", "month": "month", "day": "day", "day_of_year": "dayofyear"}
+_DATE = r"\d{4}-\d\d-\d\d"
+_CALENDAR = ("year", "month", "day", "day_of_year")
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(
     ("false", "f", "no", "n", "0"), 0.0
 )
@@ -45,13 +46,18 @@ class Scope:
     """A table and the computed columns that expressions over it may use."""
 
     table: Table
-    defined: Mapping[str, Node] = field(default_factory=dict)
+    defined: Mapping[str, Node | CpueError] = field(default_factory=dict)
 
     def on(self, table: Table) -> "Scope":
         return replace(self, table=table)
 
     def define(self, name: str, expression: Expression) -> "Scope":
-        return replace(self, defined={**self.defined, fold(name): self.tree(expression)})
+        """A faulty definition is kept as its error, which each use raises again."""
+        try:
+            meaning: Node | CpueError = self.tree(expression)
+        except CpueError as error:
+            meaning = error
+        return replace(self, defined={**self.defined, fold(name): meaning})
 
     def tree(self, expression: Expression) -> Node:
         """The expression in terms of the file's own columns, all of which exist."""
@@ -67,7 +73,11 @@ class Scope:
 
     def _expand(self, node: Node, source: Expression) -> Node:
         if node.kind == "column":
-            return self.defined.get(fold(node.name), node)
+            meaning = self.defined.get(fold(node.name), node)
+            if isinstance(meaning, CpueError):
+                raise meaning
+            is_truth = meaning is node and fold(node.name) in ("true", "false")
+            return Node("text", node.name) if is_truth and not self.table.columns.has(node.name) else meaning
         return (
             source.apply(node.name, *(self._expand(arg, source) for arg in node.args)) if node.args else node
         )
@@ -112,14 +122,13 @@ class _Evaluation:
         if node.kind == "column":
             return self.table.numbers(node.name)
         if node.kind == "text":
-            raise self.misuse(
-                f"the text '{node.name}' is used as a number", "Put column names in `backticks`."
-            )
+            remedy = "Put column names in `backticks`. Write a date as '2010-05-31' and a time as '18:30'."
+            raise self.misuse(f"the text '{node.name}' is used as a number", remedy)
         if node.name in _CONDITIONS:
             raise self.misuse("a condition is used as a number", "Write if(condition, 1, 0).")
         if node.name in _CALENDAR:
             dates = self.dates(node.args[0], "year" if node.name == "year" else "date")
-            return np.asarray(getattr(dates, _CALENDAR[node.name]), float)
+            return np.asarray(getattr(dates, node.name), float)
         if node.name in ("hour", "hours"):
             return self.clock(node)
         if node.name == "if":
@@ -157,7 +166,7 @@ class _Evaluation:
             )
         gap = moments[1] - moments[0]
         hours = (gap[:, HOUR] if any(timed) else 0) - np.nan_to_num(gap[:, OFFSET])
-        return np.asarray(gap[:, DAY] * 24 + hours if all(dated) or not any(timed) else hours % 24)
+        return to_the_second(gap[:, DAY] * 24 + hours if all(dated) or not any(timed) else hours % 24)
 
     def condition(self, node: Node) -> Floats:
         if node.kind == "column":
@@ -174,7 +183,7 @@ class _Evaluation:
         if node.name == "not":
             return 1 - self.condition(first)
         if node.name == "in":
-            return reduce(_either, (self.compare("==", first, item) for item in node.args[1:]))
+            return self.among(first, node.args[1:])
         if node.name in COMPARISONS:
             return self.compare(node.name, *node.args)
         a, b = map(self.condition, node.args)
@@ -184,38 +193,57 @@ class _Evaluation:
         if node.kind == "column":
             return not self.table.columns.is_numeric(node.name)
         if node.kind == "apply" and node.name in ("if", "coalesce"):
-            return all(map(self.is_text, node.args[node.name == "if" :]))
+            options = node.args[node.name == "if" :]
+            return any(option.kind == "text" for option in options) or all(map(self.is_text, options))
         return node.kind == "text"
+
+    def among(self, node: Node, items: tuple[Node, ...]) -> Floats:
+        """A list of plain numbers or texts takes one pass over the rows, however long it is."""
+        kinds, names = {item.kind for item in items}, pd.Series([item.name for item in items], dtype="str")
+        if kinds == {"number"}:
+            values = self.finite(node)
+            return np.where(np.isnan(values), np.nan, np.isin(values, list(map(float, names))))
+        if kinds == {"text"} and not names.str.fullmatch(_DATE).any():
+            labels = self.labels(node)
+            self.doubt_unknown_texts(node, names)
+            return labels.spread(match_keys(labels.names).isin(match_keys(names)).to_numpy(float), np.nan)
+        return reduce(_either, (self.compare("==", node, item) for item in items))
 
     def compare(self, operator: str, left: Node, right: Node) -> Floats:
         literal = next((node.name for node in (left, right) if node.kind == "text"), None)
         ordered = operator not in ("==", "!=")
-        if literal and re.fullmatch(r"\d{4}-\d\d-\d\d" + r"|\d\d?:\d\d" * ordered, literal):
+        if literal and re.fullmatch(_DATE + r"|\d\d?:\d\d" * ordered, literal):
             a, b = (self.instant(node, HOUR if ":" in literal else DAY) for node in (left, right))
         elif not ordered and (literal is not None or (self.is_text(left) and self.is_text(right))):
             codes = stack([self.labels(left), self.labels(right)]).codes
             a, b = np.split(np.where(codes < 0, np.nan, codes), 2)
-            self.doubt_unknown_text(*((left, right) if right.kind == "text" else (right, left)))
+            if literal is not None:
+                self.doubt_unknown_texts(
+                    left if right.kind == "text" else right, pd.Series([literal], dtype="str")
+                )
         else:
             a, b = self.finite(left), self.finite(right)
         return np.where(np.isnan(a) | np.isnan(b), np.nan, _COMPARE[operator](a, b))
 
     def instant(self, node: Node, part: int) -> Floats:
+        if node.kind != "text" and part == DAY:
+            return self.moments(node, "date")[:, DAY]
         if node.kind != "text":
-            return self.moments(node, "date" if part == DAY else "time")[:, part]
-        if np.isnan(value := parse_dates([node.name], np.array([np.nan]), None)[0, part]):
+            return self.finite(self.source.apply("hour", node) if node.kind == "column" else node)
+        if np.isnan(value := parse_dates([node.name], np.array([np.nan]), "year-first")[0, part]):
             raise self.misuse(
                 f"'{node.name}' is not a date or time", "Write it like '2010-05-31' or '18:30'."
             )
         return np.full(len(self.table), value)
 
-    def doubt_unknown_text(self, column: Node, text: Node) -> None:
-        if (column.kind, text.kind) == ("column", "text"):
+    def doubt_unknown_texts(self, column: Node, texts: "pd.Series[str]") -> None:
+        if column.kind == "column":
             names = self.table.columns.labels(column.name).names
-            if not match_keys(names).isin(match_keys(pd.Series([text.name], dtype="str"))).any():
-                self.table.columns.note(
-                    column.name, f"no row holds '{text.name}'.", suggest(text.name, names[:2000])
+            for text in texts[~match_keys(texts).isin(match_keys(names))][:10]:
+                remedy = (
+                    suggest(text, names[:2000]) if text else "To test for a blank, write missing(COLUMN)."
                 )
+                self.table.columns.note(column.name, f"no row holds '{text}'.", remedy)
 
     def labels(self, node: Node) -> Labels:
         size = len(self.table)

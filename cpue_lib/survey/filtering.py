@@ -1,15 +1,16 @@
 """One survey's sets: apply the rules, take the values, and remove what is incomplete."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import Problem, Problems
+from cpue_lib.errors import CpueError, Problems, counted
 from cpue_lib.spec.analysis import Analysis
-from cpue_lib.spec.data import Data
+from cpue_lib.spec.data import Data, Rule
 from cpue_lib.spec.expression import Expression
 from cpue_lib.survey import binning, screening
 from cpue_lib.survey.animals import Joined, join, stage_catch
@@ -99,12 +100,12 @@ class _Reader:
             _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
         )
         identities = self.identities()
-        doubts = screening.doubts(self.scope, analysis, numbers, impossible)
-        counted = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
-        lacking = (all_stages - joined.total(np.isfinite(joined.length)))[counted] if joined else np.zeros(0)
-        account = self.account(
-            joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))), doubts
-        )
+        screening.note_doubts(self.scope, analysis, numbers, impossible)
+        if not data.key and not data.animals:
+            screening.note_repeats(self.table)
+        in_count = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
+        lacking = (all_stages - joined.total(np.isfinite(joined.length)))[in_count] if joined else np.zeros(0)
+        account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))))
         rows = self.table.row_numbers
         return Part(
             numbers, factors, identities, position, int(impossible.sum()), rows, lengths, pairs, account
@@ -118,7 +119,21 @@ class _Reader:
                 count, undecided = int((truth != 1).sum()), int(np.isnan(truth).sum())
                 survey = self.name if number < len(own) else ""
                 self.removals.append(Removal("rule", rule.because, count, rule.where.text, undecided, survey))
+                cause = f"{counted(undecided, 'set')} lacked a value that '{rule.where.text[:80]}' needs."
+                remedy = "The rule removed them. To keep them, add 'or missing(COLUMN)' to it."
+                self.table.note(np.isnan(truth), cause, remedy)
+                self.note_lost_years(rule, truth)
                 self.scope = self.scope.on(self.table.take(truth == 1))
+
+    def note_lost_years(self, rule: Rule, truth: Floats) -> None:
+        if np.isnan(truth).any() and self.data.year:
+            with suppress(CpueError):  # a bad year is reported later, if its set is kept
+                year = self.scope.numbers(self.data.year)
+                self.lose(rule.where.text, year[np.isnan(truth)], year[truth == 1])
+
+    def lose(self, subject: str, removed: Floats, remaining: Floats) -> None:
+        if (lost := np.setdiff1d(removed[np.isfinite(removed)], remaining)).size:
+            self.lost_years[subject] = (*self.lost_years.get(subject, ()), *map(int, lost))
 
     def join(self) -> Joined | None:
         options, animals = self.data.animals, self.opened.animals
@@ -172,10 +187,8 @@ class _Reader:
             if (gone := kept & lacking).any():
                 kept = kept & ~lacking
                 self.removals.append(Removal(removal.kind, removal.subject, int(gone.sum())))
-                lost = np.setdiff1d(year[gone & np.isfinite(year)], year[kept])
-                if lost.size:
-                    before = self.lost_years.get(removal.subject, ())
-                    self.lost_years[removal.subject] = (*before, *map(int, lost))
+                self.lose(removal.subject, year[gone], year[kept])
+                screening.note_removal(self.table, removal, gone)
         return kept
 
     def pairs(self, joined: Joined | None) -> dict[str, Floats]:
@@ -197,9 +210,7 @@ class _Reader:
             )
         return found
 
-    def account(
-        self, joined: Joined | None, year: Floats, kept: Mask, unmeasured: float, doubts: list[Problem]
-    ) -> Account:
+    def account(self, joined: Joined | None, year: Floats, kept: Mask, unmeasured: float) -> Account:
         counts_animals = joined is not None and (self.data.catch is None or self.analysis.stage is not None)
         uncovered = np.setdiff1d(year, year[joined.covered[kept]]) if joined and counts_animals else ()
         tables = (self.table, self.opened.animals)
@@ -213,7 +224,7 @@ class _Reader:
             unmeasured=unmeasured,
             uncovered_years=tuple(map(int, uncovered)),
             lost_years=self.lost_years,
-            warnings=(*notes, *doubts),
+            warnings=tuple(notes),
         )
 
 

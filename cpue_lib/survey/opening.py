@@ -31,26 +31,34 @@ def open_survey(analysis: Analysis, data: Data, files: Files, place: str, proble
     link = (data.animals.set_key or data.animals.key) if data.animals else []
     levels = [value for f in analysis.factors.values() for group in f.groups.values() for value in group]
     sets = animals = None
-    unreadable = Problems()
-    with unreadable.gather():
+    with problems.gather():
         sets = _open(data.sets, [*data.columns.values(), *on_sets], data.key + link, levels, files, place)
-    with unreadable.gather():
-        animals = data.animals and _open(data.animals, on_animals, data.animals.key, [], files, place)
-    unreadable.stop_if_any()
-    assert sets is not None
+    if data.animals:
+        with problems.gather():
+            animals = _open(data.animals, on_animals, data.animals.key, [], files, place)
+    if sets is None:
+        raise CpueError(*problems.found)
     scope = Scope(sets)
     for name, expression in data.columns.items():
+        with problems.gather():
+            scope.tree(expression)
         scope = scope.define(name, expression)
     for name in ("year", "effort", "latitude", "longitude"):
         if (named := getattr(data, name)) and not sets.columns.has(name) and name not in scope.defined:
-            with suppress(CpueError):  # reported below
-                scope = scope.define(name, named)
-    for within, expressions in ((scope, on_sets), (Scope(animals or sets), on_animals)):
-        for expression in expressions:
+            scope = scope.define(name, named)
+    for expression in on_sets:
+        with problems.gather():
+            scope.tree(expression)
+    linked = _has_keys(sets, link, place, problems)
+    if animals is not None and data.animals:
+        for expression in on_animals:
             with problems.gather():
-                within.tree(expression)
-    if data.key:
-        scope = scope.on(sets.one_row_per_set(data.key, data.several_rows is not None))
+                Scope(animals).tree(expression)
+        if not (_has_keys(animals, data.animals.key, place, problems) and linked):
+            animals = None
+    if data.key and _has_keys(sets, data.key, place, problems):
+        with problems.gather():
+            scope = scope.on(sets.one_row_per_set(data.key, data.several_rows is not None))
     return Opened(scope, animals)
 
 
@@ -64,13 +72,15 @@ def _open(
             tree = expression.parse()
             wanted += tree.columns()
             levels += _texts(tree)
-    columns = Columns(files.open(options, wanted, place), options, levels)
-    problems = Problems()
+    return Table.whole(Columns(files.open(options, wanted, place), options, levels))
+
+
+def _has_keys(table: Table, keys: list[str], place: str, problems: Problems) -> bool:
+    before = len(problems.found)
     for name in keys:
         with problems.gather():
-            columns.cells(name, f"{place} (key)")
-    problems.stop_if_any()
-    return Table.whole(columns)
+            table.columns.cells(name, f"{place} (key)")
+    return len(problems.found) == before
 
 
 def _texts(node: Node) -> list[str]:
@@ -80,7 +90,8 @@ def _texts(node: Node) -> list[str]:
 def _set_expressions(analysis: Analysis, data: Data) -> Iterator[Expression]:
     bootstrap = analysis.model.bootstrap
     named = [data.year, data.catch, data.effort, data.latitude, data.longitude, data.vessel]
-    named += [rule.where for rule in own_rules(data) + analysis.keep] + [bootstrap and bootstrap.cluster]
+    named += [rule.where for rule in own_rules(data) + analysis.keep]
+    named.append(bootstrap.cluster if bootstrap else None)
     for factor in analysis.factors.values():
         named += [factor.source, *factor.rules.values()]
     for test in analysis.paired_tests.values():

@@ -3,13 +3,18 @@
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
-from cpue_lib.errors import Problem, some
+from cpue_lib.errors import counted, some
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.labels import combine
+from cpue_lib.survey.result import Removal
+from cpue_lib.survey.table import Table
 
 STRAY_DEGREES = 15.0
 EXTREME_RANGES = 3.0  # beyond the 5th or 95th percentile, in units of the range between them
 EXTREME_RATIO = 10.0
+STRAY_YEARS, STRAY_SETS = 5, 2
+LARGE_SHARE = 0.1
 
 
 def around_centre(longitude: Floats) -> Floats:
@@ -34,18 +39,19 @@ def _beyond(values: Floats, usual: Floats, least: float) -> Mask:
     return np.asarray(((values < low - reach) | (values > high + reach)) & (reach > 0))
 
 
-def doubts(scope: Scope, analysis: Analysis, numbers: dict[str, Floats], impossible: Mask) -> list[Problem]:
-    table, found = scope.table, []
+def note_doubts(scope: Scope, analysis: Analysis, numbers: dict[str, Floats], impossible: Mask) -> None:
+    table = scope.table
     if not len(table):
-        return []
-    if impossible.any():
-        cause = "the position is impossible or far from the others. The sets stay in, off the map."
-        found.append(Problem(table.place(impossible), cause))
-    catch, effort = numbers["catch"], numbers["effort"]
+        return
+    table.note(
+        impossible, "the position is impossible or far from the others. The sets stay in, off the map."
+    )
+    year, catch, effort = numbers["year"], numbers["catch"], numbers["effort"]
     usual = np.percentile(catch[catch > 0], 95, method="lower") if catch.any() else 0
     extremes = [
         ("catch", catch, catch > EXTREME_RATIO * usual),
         ("effort", effort, np.abs(np.log(effort / np.median(effort))) > np.log(EXTREME_RATIO)),
+        ("year", year, _stray_years(year)),
     ]
     for factor in analysis.factors.values():
         if factor.source and (factor.breaks or factor.continuous):
@@ -53,7 +59,43 @@ def doubts(scope: Scope, analysis: Analysis, numbers: dict[str, Floats], impossi
             extremes.append((f"'{factor.source.text}'", values, _beyond(values, values, 0)))
     for name, values, where in extremes:
         if where.any():
-            shown = some([f"{value:g}" for value in values[where]])
-            cause = f"extreme {name} ({shown}), against a median of {np.median(values):g}."
-            found.append(Problem(table.place(where), cause, "The sets stay in. If wrong, add a 'keep' rule."))
-    return found
+            shown, rest = some([f"{value:g}" for value in values[where]]), values[~where]
+            cause = f"extreme {name} ({shown}); the others are from {rest.min():g} to {rest.max():g}."
+            table.note(where, cause, "The sets stay in. If wrong, add a 'keep' rule.")
+
+
+def _stray_years(year: Floats) -> Mask:
+    """Years of a set or two, far from every well-sampled year, as after a slip of the pen."""
+    years, counts = np.unique(year, return_counts=True)
+    if not (sampled := years[counts > STRAY_SETS]).size:
+        return np.zeros(len(year), bool)
+    return np.asarray((year < sampled[0] - STRAY_YEARS) | (year > sampled[-1] + STRAY_YEARS))
+
+
+def note_removal(table: Table, removal: Removal, gone: Mask) -> None:
+    """Every removal is counted. These are the ones that often come from a mistake."""
+    sets = counted(int(gone.sum()), "set")
+    if (removal.kind, removal.subject) == ("missing", "catch"):
+        remedy = "If a blank means that none was caught, write coalesce(COLUMN, 0)."
+        table.note(gone, f"the catch is missing in {sets}, removed and not counted as zeros.", remedy)
+    elif (removal.kind, removal.subject) in (("missing", "year"), ("missing", "effort")):
+        table.note(gone, f"the {removal.subject} is missing in {sets}, which had to be removed.")
+    elif removal.kind != "unmeasured" and gone.mean() > LARGE_SHARE:
+        remedy = "Check the factor's levels, or remove the factor to keep these sets."
+        table.note(gone, f"{sets} ({gone.mean():.0%}) were removed: {removal.reason}.", remedy)
+
+
+def note_repeats(table: Table) -> None:
+    """Rows that repeat another in every cell, in a file whose rows otherwise differ."""
+    columns = sorted(table.columns.grid.columns, key=lambda cells: -len(cells.written))
+    if len(columns) < 4 or len(columns[0].written) < max(0.4 * len(table), 20):
+        return  # in so coarse a file, equal rows are natural
+    alike, group = np.arange(len(table)), np.zeros(len(table), np.intp)
+    for cells in columns:
+        group = combine([group, cells.codes[table.rows[alike]].astype(np.intp)])
+        shared = np.bincount(group)[group] > 1
+        alike, group = alike[shared], group[shared]
+    repeats = np.zeros(len(table), bool)
+    repeats[np.delete(alike, np.unique(group, return_index=True)[1])] = True
+    remedy = "Each counts as a set. If they were entered twice, delete them; 'key' checks for repeats."
+    table.note(repeats, "the same in every cell as an earlier row.", remedy)

@@ -1,13 +1,20 @@
 """Some of a file's rows, with errors that name them."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import CpueError, refuse, some
+from cpue_lib.errors import CpueError, Problem, refuse, some
 from cpue_lib.survey.columns import Columns
 from cpue_lib.survey.labels import Labels, combine
+
+_HINTS = {
+    r"-?[\d.]*,[\d.,]+$": "If the comma is a decimal mark, set 'decimal: comma' there.",
+    r"\d+:\d\d": "For times, use hour(COLUMN) or hours(START, END).",
+    r"\d+[-/.]\w+[-/.]\d|\d+[A-Za-z]{3}\d": "For dates, use year(COLUMN) or month(COLUMN).",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,11 @@ class Table:
         numbers = self.row_numbers[where].tolist()
         return f"{self.columns.file}, row{'s' * (len(numbers) > 1)} {some(numbers)}"
 
+    def note(self, where: Mask, cause: str, remedy: str = "") -> None:
+        """A warning about some rows, if there are any."""
+        if where.any():
+            self.columns.notes[Problem(self.place(where), cause, remedy)] = None
+
     def refuse(self, where: Mask, cause: str, remedy: str) -> CpueError:
         return refuse(self.place(where), cause, remedy)
 
@@ -46,10 +58,12 @@ class Table:
         return Table(self.columns, np.flatnonzero(np.isin(self.first_of_set, self.rows)))
 
     def numbers(self, name: str) -> Floats:
-        remedy = (
-            "Correct the cell, or list the code under 'missing' beside 'file'. For commas, see 'decimal'."
-        )
-        return self._typed(name, *self.columns.numbers(name), "a number", remedy)
+        values, bad = self.columns.numbers(name)
+        remedy = "Correct the cell, or list the code under 'missing' beside 'file'."
+        if bad.any():
+            example = self.columns.cells(name).texts.iloc[bad.argmax()]
+            remedy += next((f" {hint}" for form, hint in _HINTS.items() if re.match(form, example)), "")
+        return self._typed(name, values, bad, "a number", remedy)
 
     def moments(self, name: str, wanted: str) -> Floats:
         remedy = "Correct the cell, or set 'dates', 'times' or 'missing' beside 'file'."
@@ -67,12 +81,15 @@ class Table:
         if bad.any() and (where := bad[codes]).any():
             texts = [f"'{text}'" for text in cells.texts.iloc[np.unique(codes[where])]]
             raise self.refuse(where, f"column '{name}' holds {some(texts, 3)} where {kind} is needed", remedy)
-        return values[codes]
+        return np.asarray(values[codes])
 
     def _require_one_value_per_set(self, name: str) -> None:
         if self.first_of_set is None:
             return
-        every, codes = self.unmerged(), self.columns.labels(name).codes
+        every, codes = self.unmerged(), self.columns.cells(name).codes
+        if (codes[every.rows] == codes[self.first_of_set[every.rows]]).all():
+            return
+        codes = self.columns.labels(name).codes
         if (differs := codes[every.rows] != codes[self.first_of_set[every.rows]]).any():
             remedy = "Only the catch may differ between the rows of a set. Correct it, or extend 'key'."
             raise every.refuse(differs, f"column '{name}' differs from the first row of the same set", remedy)
