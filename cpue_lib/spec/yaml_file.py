@@ -30,7 +30,7 @@ def read_yaml(path: Path) -> Any:
     if path.is_file() and path.stat().st_size > limits.ANALYSIS_BYTES:
         cause = f"is larger than the limit of {limits.ANALYSIS_BYTES:,} bytes"
         raise refuse(path, cause, "Check that this is the analysis file and not the data.")
-    return parse_yaml(read_text(path), str(path))
+    return parse_yaml(read_text(path).replace("\u00a0", " "), str(path))  # as in text pasted from the web
 
 
 def parse_yaml(text: str, name: str) -> Any:

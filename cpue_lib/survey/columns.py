@@ -98,7 +98,8 @@ class Columns:
         if name not in self._numbers:
             (texts, mark), (words, codes) = self._with_mark(name), self._missing_codes
             values = numbers.parse_numbers(texts, mark)
-            absent = texts.str.lower().isin([*words, "na"]).to_numpy(bool) | np.isin(values, codes)
+            absent, unread = np.isin(values, codes), np.isnan(values) | bool(self.options.missing)
+            absent[unread] |= texts[unread].str.lower().isin([*words, "na"]).to_numpy(bool)
             values[absent] = np.nan
             for code in np.unique(values[np.isin(values, USUAL_CODES)]):
                 remedy = f"If it means missing, add 'missing: [{code:g}]' beside 'file'."
@@ -125,7 +126,7 @@ class Columns:
             if (powers := names.str.contains("[eE]").to_numpy(bool) & present).any():  # R writes 1e+05
                 names[powers] = np.array([np.format_float_positional(v, trim="-") for v in values[powers]])
         else:
-            names = cells.texts.str.replace("[\\s\u00a0]+", " ", regex=True)
+            names = cells.texts.str.replace("[\\x00-\\x20\\x7f-\u00a0]+", " ", regex=True)
             spelt_na = (names.str.upper() == "NA").to_numpy(bool)
             if spelt_na.any() and "na" not in self._missing_codes[0] and self._na_is_a_level(name):
                 present = present | spelt_na

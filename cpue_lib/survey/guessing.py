@@ -55,7 +55,7 @@ def _attempt(read: Callable[[Expression], T], text: str) -> T | None:
 
 
 class Guesses:
-    """Each guess is a column's name or an expression that has been evaluated without error."""
+    """Each guess is a column's name, or an expression over columns."""
 
     def __init__(self, table: Table) -> None:
         self.scope = Scope(table)
@@ -67,8 +67,12 @@ class Guesses:
         return list(dict.fromkeys(n for p in patterns for n in self.names if re.search(p, words(n))))
 
     def numbers(self, text: str) -> Floats:
-        """All NaN where the column is not one of numbers."""
-        values = _attempt(self.scope.numbers, text)
+        """NaN where there is no number. One bad cell does not disqualify a column; the check names it."""
+        columns = self.scope.table.columns
+        if text in self.names:
+            values = _attempt(lambda _: columns.numbers(text)[0][columns.cells(text).codes], text)
+        else:
+            values = _attempt(self.scope.numbers, text)
         return np.full(len(self.scope.table), np.nan) if values is None else values
 
     def labels(self, text: str) -> Labels:
@@ -180,6 +184,8 @@ class Guesses:
         known = self.labels(text).codes >= 0
         if self.key and not self._constant(text, self.labels(self.key).codes):
             return "differs between the rows of a set"
+        if self.breaks(text) and _attempt(self.scope.numbers, text) is None:
+            return "mixes numbers and text"
         if 1 - known.mean() > MOST_MISSING:
             return f"is missing in {1 - known.mean():.0%} of the rows"
         year = self.labels(self.year).codes if self.year else np.zeros(len(known), np.intp)

@@ -92,7 +92,7 @@ def note_repeats(table: Table) -> None:
         return  # in so coarse a file, equal rows are natural
     alike, group = np.arange(len(table)), np.zeros(len(table), np.intp)
     for cells in columns:
-        group = combine([group, cells.codes[table.rows[alike]].astype(np.intp)])
+        group = combine([group, cells.written.iloc[cells.codes[table.rows[alike]]].factorize()[0]])
         shared = np.bincount(group)[group] > 1
         alike, group = alike[shared], group[shared]
     repeats = np.zeros(len(table), bool)

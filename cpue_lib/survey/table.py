@@ -79,7 +79,7 @@ class Table:
         cells = self.columns.cells(name)
         codes = cells.codes[self.rows]
         if bad.any() and (where := bad[codes]).any():
-            texts = [f"'{text}'" for text in cells.texts.iloc[np.unique(codes[where])]]
+            texts = [f"'{text}'" for text in cells.texts.iloc[np.unique(codes[where])].unique()]
             raise self.refuse(where, f"column '{name}' holds {some(texts, 3)} where {kind} is needed", remedy)
         return np.asarray(values[codes])
 

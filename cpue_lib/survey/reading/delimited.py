@@ -18,6 +18,7 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Cells, Grid, check_size, header_position
 
 SAMPLE_BYTES = 500_000
+BLOCK_BYTES = 1 << 22
 BATCH_ROWS = 20_000
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _CLOSE_QUOTES = 'Close the quotation mark, or write one inside a quoted cell twice ("").'
@@ -44,20 +45,38 @@ def read_delimited(path: Path, options: DataFile, wanted: Collection[str], name:
 
 def _as_utf8(raw: bytes, declared: str | None, name: str) -> tuple[bytes, tuple[str, ...]]:
     encoding = declared or detect_encoding(raw)
+    guessed = encoding == "cp1252" and not declared
     remedy = "Set 'encoding' beside 'file', or save the file as UTF-8 CSV."
-    notes: tuple[str, ...] = ()
+    notes = (f"is not UTF-8, and was read as Windows-1252. If letters look wrong: {remedy}",) * guessed
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf", b"\x1f\x8b", b"PAR1", b"%PDF")) or (
+        encoding in ("utf-8", "cp1252") and b"\0" in raw[:2000].partition(b"\n")[0]
+    ):
+        raise refuse(
+            name, "is not a text file", "Unpack it, or give it its format's extension, such as .xlsx."
+        )
     if encoding != "utf-8" or declared:
         try:
-            raw = raw.decode(encoding).removeprefix("\ufeff").encode()
+            raw = (_decode_mixed(raw) if guessed else raw.decode(encoding)).removeprefix("\ufeff").encode()
         except UnicodeError:
-            raise refuse(name, f"is not {encoding} text", remedy) from None
-        if encoding == "cp1252" and not declared:
-            notes = (f"is not UTF-8, and was read as Windows-1252. If letters look wrong: {remedy}",)
-    if b"\0" in raw:
-        raise refuse(name, "is not a text file", "Give it the extension of its format, such as .xlsx.")
+            cause = "is neither UTF-8 nor Windows-1252" if guessed else f"is not {encoding} text"
+            raise refuse(name, cause, remedy) from None
+    if b"\0" in raw:  # padding left by a fixed-width export
+        raw = raw.replace(b"\0", b"")
     if b"\r" in raw:
         raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return raw.removesuffix(b"\x1a"), notes
+
+
+def _decode_mixed(raw: bytes) -> str:
+    """Windows-1252, but for the lines that are UTF-8, as in a file pasted together from two."""
+
+    def decode(line: bytes) -> str:
+        try:
+            return line.decode()
+        except UnicodeDecodeError:
+            return line.decode("cp1252")
+
+    return "".join(map(decode, raw.splitlines(keepends=True)))
 
 
 def _first_rows(sample: str, delimiter: str, count: int) -> list[list[str]]:
@@ -82,18 +101,28 @@ def find_delimiter(sample: str) -> str:
 
 def _read_regular(raw: bytes, delimiter: str, skip: int, width: int, lines: int) -> list[Cells] | None:
     """The fast path, for a file with one full row on each line."""
-    names = [str(i) for i in range(width)]
-    if f'{delimiter} "'.encode() in raw or raw.count(b'"') % 2:
+    quotes = b'"' in raw
+    if quotes and (f'{delimiter} "'.encode() in raw or raw.count(b'"') % 2):
         return None
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(raw),
+    types = dict.fromkeys(map(str, range(width)), _TEXT)
+
+    def read(part: bytes, threads: bool) -> pa.Table:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(part),
             pyarrow.csv.ReadOptions(
-                skip_rows=skip, column_names=names, block_size=1 << 22, use_threads=False
+                skip_rows=skip, column_names=list(types), block_size=BLOCK_BYTES, use_threads=threads
             ),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _TEXT)),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quotes
+            ),
+            pyarrow.csv.ConvertOptions(column_types=types),
         )
+
+    try:
+        if large := len(raw) > 2 * BLOCK_BYTES:  # listing distinct texts is wasted on IDs and positions
+            start = read(raw[: raw.rfind(b"\n", 0, BLOCK_BYTES) + 1], False)
+            types |= {n: pa.string() for n in types if len(_cells(start[n]).written) > start.num_rows / 2}
+        table = read(raw, large)
     except pa.ArrowInvalid:
         return None
     if table.num_rows != lines - skip or not table.num_rows:
@@ -102,8 +131,13 @@ def _read_regular(raw: bytes, delimiter: str, skip: int, width: int, lines: int)
 
 
 def _cells(column: pa.ChunkedArray) -> Cells:
+    if column.type != _TEXT:
+        return Cells(np.arange(len(column), dtype=np.int32), column.to_pandas())
     whole = column.combine_chunks()
-    return Cells(whole.indices.to_numpy(), whole.dictionary.to_pandas())
+    codes = whole.indices.to_numpy()
+    return Cells(
+        codes.astype(np.int16) if len(whole.dictionary) < 2**15 else codes, whole.dictionary.to_pandas()
+    )
 
 
 def _read_irregular(

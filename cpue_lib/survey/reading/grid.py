@@ -21,7 +21,7 @@ _PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\ufeff"
 
 @dataclass(frozen=True)
 class Cells:
-    """A column as its distinct texts and each row's position among them, so a text is parsed once."""
+    """A column as its texts and each row's position among them, so that a common text is parsed once."""
 
     codes: NDArray[np.signedinteger]
     written: "pd.Series[str]"
