@@ -1,7 +1,7 @@
 """The earlier index that a paper names, from an archive or a published table, set against the new one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,7 @@ class Continuity:
 
     name: str
     label: str | None  # what the analysis calls the earlier version
+    archived: bool = False  # whether it is an archive, as opposed to a published table
     number: str | None = None  # the archive's document number
     revision: int | None = None
     years: YearChanges | None = None  # None where the archive has no such index
@@ -71,11 +72,11 @@ def _with_archive(spec: Spec, previous: Previous, new: Snapshot, place: str) -> 
     earlier = of_archive(archive)
     if previous.index and previous.index not in earlier:
         raise refuse(place, f"the archive has no index '{previous.index}'", suggest(previous.index, earlier))
-    number, revision = archive.manifest.number, archive.manifest.revision
+    found = Continuity(new.name, previous.label, True, archive.manifest.number, archive.manifest.revision)
     if (old := earlier.get(previous.index or new.name)) is None:
-        return Continuity(new.name, previous.label, number, revision)
+        return found
     changes, withheld = compare(old, new), tuple(sorted({*old.withheld, *new.withheld}))
-    return Continuity(new.name, previous.label, number, revision, changes.years, changes, withheld=withheld)
+    return replace(found, years=changes.years, changes=changes, withheld=withheld)
 
 
 def _with_table(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:

@@ -23,7 +23,7 @@ from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.result import Survey
 
-RESULT_FILES = ("index.csv", "steps.csv", "covariance.csv", "model.json", "sets.json")  # those of format 1
+RESULT_FILES = ("index.csv", "steps.csv", "covariance.csv", "model.json", "sets.json")
 _BY_YEAR = ["year", "n", "positive", "nominal", "index", "cv"]
 
 

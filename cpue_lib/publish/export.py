@@ -160,8 +160,11 @@ def _sheets(revision: Revision, names: list[str]) -> Iterator[Sheet]:
     if revision.analysis:
         from cpue_lib.paper.paper import Paper
 
+        mark = "Simulated data." * any(one.analysis.simulated for one in revision.snapshots.values())
         for table in Paper(revision.analysis).tables():
-            yield table.label.removeprefix("tbl-"), table.caption, table.records()
+            caption = re.sub(r"\\(.)|\*", r"\1", table.caption)  # without its Markdown
+            about = " ".join(filter(None, [caption, table.closing, table.note, mark]))
+            yield table.label.removeprefix("tbl-"), about, table.records()
 
 
 def workbook(sheets: Sequence[Sheet]) -> bytes:

@@ -20,9 +20,10 @@ from cpue_lib.files import checksum, file_names, json_bytes, new_folder
 from cpue_lib.index.archived import MANIFEST, Archive, refuse_inside_archive
 from cpue_lib.index.manifest import Input, Manifest
 from cpue_lib.index.previous import previous_files
-from cpue_lib.index.snapshot import input_checksums, stored_files
+from cpue_lib.index.snapshot import input_checksums
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import git_commit, versions
+from cpue_lib.publish.archive.results import archived_results
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
 from cpue_lib.spec.load import Spec, load
@@ -61,7 +62,7 @@ def create_archive(
     data = input_checksums(spec)
     copies, inputs = _originals(document, spec, data, withhold)
     before = _checksums(copies)
-    results = fit_spec(spec)
+    results = {name: archived_results(result) for name, result in fit_spec(spec).items()}
     folders = {name: f"data/results/{safe}" for name, safe in file_names(results).items()}
     with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
         rendered = render(document.folder, formats=formats, engine=engine, out=Path(scratch))
@@ -87,8 +88,8 @@ def create_archive(
         )
         content: dict[str, Path | bytes] = {MANIFEST: json_bytes(manifest.model_dump()), **copies}
         content |= {path: Path(scratch, f"paper.{form}") for form, path in documents.items()}
-        for name, result in results.items():
-            content |= {f"{folders[name]}/{file}": raw for file, raw in stored_files(result).items()}
+        for name, files in results.items():
+            content |= {f"{folders[name]}/{file}": raw for file, raw in files.items()}
         if input_checksums(spec) != data:
             raise refuse(analysis, "a survey file changed while the paper was rendered", "Archive it again.")
         write_bag(target, content, manifest, expected=before)

@@ -12,10 +12,10 @@ from cpue_lib.files import checksum
 from cpue_lib.index.archived import MANIFEST, RESTORE, Archive
 from cpue_lib.index.changes import SAME, Change
 from cpue_lib.index.manifest import Input, Manifest
-from cpue_lib.index.snapshot import RESULT_FILES, stored_files
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import differing_versions, versions
 from cpue_lib.publish.archive.numbers import Value, paired_values, shown
+from cpue_lib.publish.archive.results import REQUIRED, archived_results
 from cpue_lib.survey.reading.source import Files
 
 MOST_SHOWN = 20  # changed values of one file, other than the index itself
@@ -111,7 +111,7 @@ def verify(folder: Path, data: Sequence[Path] = (), tolerance: float = SAME) -> 
 
 
 def _named(manifest: Manifest) -> list[str]:
-    results = [f"{folder}/{file}" for folder in manifest.results.values() for file in RESULT_FILES]
+    results = [f"{folder}/{file}" for folder in manifest.results.values() for file in REQUIRED]
     inputs = [one.archived for one in manifest.inputs if one.archived]
     return [manifest.paper, manifest.analysis, *manifest.documents.values(), *inputs, *results]
 
@@ -166,7 +166,7 @@ def _refit(archive: Archive, paths: dict[str, Path], found: Verification) -> Non
     if set(folders) != set(spec.indices):
         raise refuse(archive.place(MANIFEST), "lists other indices than the archived analysis", RESTORE)
     for name, result in fit_spec(spec, Files(locate)).items():
-        for file, refitted in stored_files(result).items():
+        for file, refitted in archived_results(result).items():
             path = f"{folders[name]}/{file}"
             if file in archive.names_in(folders[name]):  # an earlier release may not have written it
                 try:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from cpue_lib.index import snapshot
+from cpue_lib.publish.archive.results import REQUIRED
 from cpue_lib.publish.archive.verify import verify
 from tests.archiving import (
     ANALYSIS,
@@ -50,7 +51,7 @@ def test_a_moved_archive_verifies_and_is_left_untouched(archive, cpue, monkeypat
     before, done = contents(tmp_path), cpue("verify", archive)
     assert done.exit_code == 0 and "tolerance of 1e-06" in done.stdout and done.stdout.endswith("Verified.\n")
     assert contents(tmp_path) == before
-    assert set(verify(archive).values) == {f"{RESULTS}/{name}" for name in snapshot.RESULT_FILES}
+    assert set(verify(archive).values) == {f"{RESULTS}/{name}" for name in REQUIRED}
 
 
 @pytest.mark.parametrize(
@@ -118,6 +119,7 @@ def test_other_versions_are_reported_with_any_changed_numbers(archive, cpue):
         ("model.json", '"area"', '"bait"', "binomial.terms: archived ['year', 'bait']"),
         ("model.json", '"random": null', '"random": "area"', "random: archived area, refitted blank"),
         ("model.json", '"scale": 1.0', '"scale": NaN', "binomial.scale: archived nan"),
+        ("diagnostics.json", '"years": 6', '"years": 5', "trend.years: archived 5, refitted 6"),
         ("sets.json", '"kept": 240', '"kept": 241', "kept: archived 241, refitted 240"),
         ("steps.csv", "TRUE", "FALSE", "entered: archived FALSE, refitted TRUE"),
         ("index.csv", "\n2006,", "\n2016,", "year 2006: archived absent, refitted present"),
@@ -149,7 +151,7 @@ def test_what_a_later_release_adds_to_results_is_no_failure(archive, cpue, monke
     )
     monkeypatch.setattr(snapshot, "public_table", lambda r: table(r).assign(new=1.0))
     monkeypatch.setattr(
-        "cpue_lib.publish.archive.verify.stored_files", lambda r: files(r) | {"new.csv": b"a\n1"}
+        "cpue_lib.publish.archive.results.stored_files", lambda r: files(r) | {"new.csv": b"a\n1"}
     )
     edit_json(archive, MANIFEST, lambda manifest: manifest.update(new="key"))
     assert cpue("verify", archive).exit_code == 0
@@ -236,7 +238,7 @@ def test_mixed_and_bootstrap_indices_with_awkward_names_verify(tmp_path, cpue):
 """
     archive = freeze(make_paper(tmp_path, ANALYSIS + indices))
     found = verify(archive)
-    assert not found.differs and len(found.values) == 4 * len(snapshot.RESULT_FILES)
+    assert not found.differs and len(found.values) == 4 * len(REQUIRED)
     replace_in(archive / ARCHIVED_ANALYSIS, "seed: 5", "seed: 6")
     reseal(archive)
     assert {name.split("/")[2] for name in verify(archive).changed} == {"=Âge"}
