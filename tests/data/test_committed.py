@@ -4,8 +4,10 @@ from functools import cache
 
 import numpy as np
 import pytest
+from matplotlib.path import Path
 
 from cpue_lib.index.standardize import standardize
+from cpue_lib.paper.figures.coast import shapes
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
 from data.committed import FOLDER, contents
@@ -97,3 +99,13 @@ def test_selection_finds_the_terms_that_the_papers_discuss(name, terms):
         for final in finals
     ]
     assert set(result.excluded) == ({"bait", "hook"} if name == "nearshore-longline" else set())
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_every_set_lies_in_the_sea(name):
+    design = DESIGNS[name]
+    places = np.unique(example(design.report)[1][design.index].position, axis=0)
+    (west, south), (east, north) = places.min(axis=0), places.max(axis=0)
+    land = [Path(shape) for lake, shape in shapes("gshhs", (west, east, south, north)) if not lake]
+    assert land
+    assert not any(shape.contains_points(places).any() for shape in land)
