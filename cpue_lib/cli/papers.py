@@ -1,5 +1,114 @@
-"""Commands that start and render papers."""
+"""The commands that start and render papers."""
+
+from pathlib import Path
 
 import click
 
-COMMANDS: list[click.Command] = []
+from cpue_lib.cli.common import PATH
+from cpue_lib.errors import Problems, refuse
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@click.option("--analysis", type=PATH, help="Build the paper around this analysis.yml.")
+@click.option("--data", type=PATH, help="Draft analysis.yml from this survey file.")
+def new(folder: Path, analysis: Path | None, data: Path | None) -> None:
+    """Start a paper in FOLDER. Nothing is overwritten.
+
+    Outside a project, FOLDER becomes a Quarto project of its own.
+
+    \b
+    Examples:
+      cpue new my-paper --data sets.xlsx
+      cpue new reports/blacktip --analysis old/analysis.yml
+    """
+    from cpue_lib.publish.new import from_analysis, from_data
+
+    if analysis and not data:
+        settings, paper = from_analysis(folder, analysis)
+    elif data and not analysis:
+        settings, paper = from_data(folder, data)
+        lines = settings.read_text(encoding="utf-8").splitlines()
+        for number, line in enumerate(lines, 1):
+            if line.partition("#")[2].lstrip().startswith(("GUESS", "TO DO")) and line.strip():
+                click.echo(f"{settings}, line {number}: {line.strip()}")
+    else:
+        raise click.UsageError("Give either --data FILE or --analysis FILE.")
+    click.echo(
+        f"Started {paper}.\nNext: look over {settings}, then run 'cpue check' and 'cpue render' on {folder}."
+    )
+
+
+@click.command()
+@click.argument("folder", type=PATH, default=".")
+@click.option(
+    "--to",
+    "formats",
+    type=click.Choice(["pdf", "html", "docx"]),
+    multiple=True,
+    help="A format to write. Repeat it for several.  [default: pdf and html]",
+)
+@click.option(
+    "--engine",
+    type=click.Choice(["auto", "quarto", "builtin"]),
+    default="auto",
+    help="By default Quarto if it is installed, and otherwise the built-in engine.",
+)
+@click.option("--out", type=PATH, help="Write here instead of the project's _output folder.")
+@click.option("--addendum", is_flag=True, help="Render only the addendum, as a document of its own.")
+def render(folder: Path, formats: tuple[str, ...], engine: str, out: Path | None, addendum: bool) -> None:
+    """Render the paper in FOLDER, or else every paper under it.
+
+    \b
+    Examples:
+      cpue render my-paper
+      cpue render my-paper --to docx
+      cpue render reports
+    """
+    from cpue_lib.publish.document import PAPER, papers_under
+    from cpue_lib.publish.render import render as render_one
+
+    several = papers_under(folder) if folder.is_dir() and not (folder / PAPER).exists() else []
+    problems = Problems()
+    for paper in several or [folder]:
+        click.echo(f"Rendering {paper} ...")
+        with problems.gather():
+            target = out / paper.relative_to(folder) if out else None
+            done = render_one(paper, formats or ("pdf", "html"), engine, target, addendum)
+            for note in done.notes:
+                click.echo(f"Note: {note}", err=True)
+            click.echo("\n".join([f"Engine: {done.engine}", *(f"Wrote {path}" for path in done.files)]))
+    problems.stop_if_any()
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@click.argument("name", required=False)
+def reword(folder: Path, name: str | None) -> None:
+    """Copy a generated text into FOLDER/text, to edit it there.
+
+    Without NAME, list the texts. The paper then uses your copy: reword it, or replace it with plain
+    Markdown. 'tables' and 'figures' hold the captions, notes and alternative text.
+
+    \b
+    Example:
+      cpue reword my-paper selection
+    """
+    from cpue_lib.errors import suggest
+    from cpue_lib.files import write_new_files
+    from cpue_lib.paper.words import SHIPPED
+    from cpue_lib.publish.document import open_document
+
+    document = open_document(folder)
+    texts = {path.stem: path for path in sorted(SHIPPED.iterdir()) if path.stem != "title"}
+    if name is None:
+        click.echo("\n".join(texts))
+    elif name not in texts:
+        raise refuse(f"'{name}'", "is not a generated text", suggest(name, texts))
+    else:
+        copy = document.folder / "text" / texts[name].name
+        write_new_files({copy: texts[name].read_bytes()})
+        click.echo(f"Edit {copy}")
+
+
+COMMANDS = [new, render, reword]

@@ -1,6 +1,6 @@
 """Descriptive results: frequencies, lengths, life stages and map cells. Confidential cells come out blank."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -115,3 +115,29 @@ def map_cells(survey: Survey, side: float | None) -> MapCells | None:
     nominal = np.bincount(cell, survey.cpue[placed]) / sets
     centre = (corner[shown] + 0.5) * side
     return MapCells(side, centre, sets[shown], nominal[shown], int((~shown).sum()), int((~placed).sum()))
+
+
+def level_is_withheld(survey: Survey, names: Sequence[str], level: Sequence[int]) -> bool:
+    inside = np.logical_and.reduce(
+        [survey.variables[n].codes == code for n, code in zip(names, level, strict=True)]
+    )
+    return bool(too_few_vessels(survey, inside.astype(np.intp), 2)[1])
+
+
+def length_classes(survey: Survey, lengths: Lengths) -> tuple[Floats, Floats]:
+    """Edges at round numbers, and the animals in each class. NaN where withheld."""
+    wanted = max(float(np.ptp(lengths.length)), 1e-3 * lengths.length.max()) / 35
+    unit = 10 ** np.floor(np.log10(wanted))
+    width = next(unit * step for step in (1, 2, 5, 10) if unit * step >= wanted)
+    place = np.floor(lengths.length / width + 1e-9).astype(np.intp)
+    group = place - place.min()
+    counts = np.bincount(group, lengths.count)
+    edges = (place.min() + np.arange(len(counts) + 1)) * width
+    return edges, np.where(too_few_vessels(survey, group, len(counts), lengths.set), np.nan, counts)
+
+
+def running_means(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The means of x and y in up to ten groups of about equal size, ordered by x. Ties stay together."""
+    shares = np.linspace(0, 1, int(np.clip(len(x) // 12, 2, 10)) + 1)[1:-1]
+    _, group = np.unique(np.searchsorted(np.quantile(x.round(9), shares), x.round(9)), return_inverse=True)
+    return np.bincount(group, x) / np.bincount(group), np.bincount(group, y) / np.bincount(group)

@@ -9,12 +9,13 @@ from cpue_lib.arrays import Floats
 from cpue_lib.index import sensitivity, significance
 from cpue_lib.index.checks import Check, checks
 from cpue_lib.index.comparison import FamilyScore, compare_families
-from cpue_lib.index.disclosure import public_table, withheld_years
+from cpue_lib.index.disclosure import public_table, too_few_vessels, withheld_years
 from cpue_lib.index.influence import Influence, influences, step_series
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.residuals import Residuals, limit_of, residuals
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import Term
+from cpue_lib.survey.result import Survey
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Evidence:
     mohn_rho: float | None
     normality: significance.Normality | None
     single_set: sensitivity.SingleSet | None
-    paired: dict[str, significance.SignedRank]
+    paired: dict[str, significance.SignedRank | None]  # None where withheld
     families: list[FamilyScore]
     checks: dict[str, Check]
 
@@ -65,10 +66,15 @@ def gather(result: IndexResult) -> Evidence:
         mohn_rho=_mohn_rho(peels, survey.years.tolist()),
         normality=normal,
         single_set=single,
-        paired={name: significance.signed_rank(catches) for name, catches in survey.pairs.items()},
+        paired={name: _paired(survey, catches) for name, catches in survey.pairs.items()},
         families=compare_families(result),
         checks=checks(result, found, normal, single),
     )
+
+
+def _paired(survey: Survey, catches: Floats) -> significance.SignedRank | None:
+    paired = np.isfinite(catches).all(axis=1).astype(np.intp)
+    return None if too_few_vessels(survey, paired, 2)[1] else significance.signed_rank(catches)
 
 
 def over_mean(series: Floats) -> Floats:

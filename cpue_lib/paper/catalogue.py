@@ -1,0 +1,127 @@
+"""Every table and figure of a paper, by name, with its label and its words."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from cpue_lib.errors import refuse, suggest
+from cpue_lib.files import short_hash
+from cpue_lib.index.evidence import Evidence
+from cpue_lib.paper.facts import Facts
+from cpue_lib.paper.figures import data as data_figures
+from cpue_lib.paper.figures import index as index_figures
+from cpue_lib.paper.figures import influence, residuals
+from cpue_lib.paper.figures.figure import Figure
+from cpue_lib.paper.figures.map import effort_and_catch
+from cpue_lib.paper.tables import data, index, models
+from cpue_lib.paper.tables.table import WITHHELD, Table
+from cpue_lib.paper.words import Words
+from cpue_lib.spec.load import BASE
+
+Float = Table | Figure
+# A name has its caption in templates/text/tables.yml or figures.yml, and its place in a section's template.
+TABLES: dict[str, Callable[[Evidence, Words], list[Table]]] = {
+    "sets": data.sets,
+    "frequencies": data.frequencies,
+    "lengths": data.lengths,
+    "stages": data.stages,
+    "paired": data.paired,
+    "steps": models.steps,
+    "mixed": models.mixed,
+    "tests": models.tests,
+    "final": models.final,
+    "families": models.families,
+    "index": index.index,
+    "checks": index.checks,
+}
+FIGURES: dict[str, Callable[[Evidence], list[Figure]]] = {
+    "map": effort_and_catch,
+    "coverage": data_figures.coverage,
+    "lengths": data_figures.lengths,
+    "index": index_figures.index,
+    "proportion": index_figures.proportion,
+    "residuals": residuals.residuals,
+    "steps": index_figures.steps,
+    "influence": influence.influence,
+    "cdi": influence.cdi,
+    "retrospective": index_figures.retrospective,
+}
+COMPARISON = "comparison"  # the one figure that belongs to all the indices
+
+
+def label_suffixes(names: Iterable[str]) -> dict[str, str]:
+    """What each index adds to a label: nothing for the base index, and never the same for two."""
+    slugs = {
+        name: "-".join(re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", name).lower()))[:40].strip("-")
+        for name in names
+    }
+    suffixes = {}
+    for name, slug in slugs.items():
+        clear = slug and (slug == name or list(slugs.values()).count(slug) == 1)
+        suffixes[name] = "" if name == BASE else f"-{slug}" if clear else f"-{slug or 'x'}-{short_hash(name)}"
+    return suffixes
+
+
+class Catalogue:
+    """Indices whose table or figure would be the same share one, under the label of the first."""
+
+    def __init__(self, indices: dict[str, Evidence], facts: dict[str, Facts], words: Words) -> None:
+        self.indices, self.facts, self.words = indices, facts, words
+        self.suffixes = label_suffixes(indices)
+        self._built: dict[tuple[str, str], dict[str, list[Float]]] = {}
+
+    def of(self, kind: str, name: str, index: str) -> list[Float]:
+        """`kind` is 'tbl' or 'fig'. The list is empty where the analysis has no such thing."""
+        known = list(TABLES) if kind == "tbl" else [*FIGURES, COMPARISON]
+        if name not in known:
+            raise refuse(
+                f"'{name}'", f"is not a {'table' if kind == 'tbl' else 'figure'}", suggest(name, known)
+            )
+        if (kind, name) not in self._built:
+            self._built[kind, name] = self._build(kind, name)
+        return self._built[kind, name][index]
+
+    def is_first_with(self, kind: str, name: str, index: str, item: Float) -> bool:
+        return index == next(
+            i for i in self.indices if any(item is other for other in self.of(kind, name, i))
+        )
+
+    def _drafts(self, kind: str, name: str, index: str) -> list[Float]:
+        if name == COMPARISON:
+            return list(index_figures.comparison(self.indices))
+        evidence = self.indices[index]
+        return list(TABLES[name](evidence, self.words) if kind == "tbl" else FIGURES[name](evidence))
+
+    def _build(self, kind: str, name: str) -> dict[str, list[Float]]:
+        owners = list(self.indices)[: 1 if name == COMPARISON else None]
+        groups: dict[str, list[tuple[str, Float]]] = {}
+        order: dict[str, list[str]] = {index: [] for index in self.indices}
+        for index in owners:
+            for draft in self._drafts(kind, name, index):
+                worded = self._worded(name, draft, index)
+                groups.setdefault(worded.identity, []).append((index, worded))
+                order[index].append(worded.identity)
+        finished = {}
+        for identity, group in groups.items():
+            first, item = group[0]
+            suffix = "" if name == COMPARISON else self.suffixes[first]
+            label = "-".join(filter(None, [kind, name, item.variant])) + suffix
+            titles = [self.facts[index]["title"] for index, _ in group] if len(group) < len(owners) else []
+            caption = self.words.caption("tables", "of-indices", caption=item.caption, titles=titles)
+            finished[identity] = replace(item, label=label, caption=caption)
+        return {index: [finished[identity] for identity in identities] for index, identities in order.items()}
+
+    def _worded(self, name: str, item: Float, index: str) -> Float:
+        facts = self.facts[index]
+        context: dict[str, Any] = facts | item.facts
+        context["component"] = facts["components"].get(item.facts.get("component", item.variant))
+        if isinstance(item, Figure):
+            caption = self.words.caption("figures", f"{name}.caption", **context)
+            return replace(item, caption=caption, alt=self.words.plain("figures", f"{name}.alt", **context))
+        note = self.words.plain("tables", f"{name}.note", **context)
+        numeric = [n for n, column in enumerate(item.columns) if column.style]
+        if any(row.values[n] == WITHHELD for row in item.rows for n in numeric):
+            note = f"{note} {self.words.plain('tables', 'withheld')}".strip()
+        return replace(item, caption=self.words.caption("tables", f"{name}.caption", **context), note=note)

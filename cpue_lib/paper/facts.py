@@ -1,0 +1,240 @@
+"""One index's results as the plain values that the sentence templates use.
+
+Authors' reworded templates use these names, so a name may be added but never removed.
+"""
+
+from typing import Any
+
+from scipy.special import ndtr
+
+from cpue_lib.index import description
+from cpue_lib.index.disclosure import withheld_years
+from cpue_lib.index.evidence import Evidence
+from cpue_lib.models.result import FAILURES, ComponentResult
+from cpue_lib.models.rows import YEAR, SetAside, Term
+from cpue_lib.paper.words import plural
+from cpue_lib.spec.load import BASE
+
+Facts = dict[str, Any]
+
+
+def title_of(evidence: Evidence) -> str:
+    result = evidence.result
+    return result.analysis.title or ("Base" if result.name == BASE else result.name)
+
+
+def term_label(evidence: Evidence, term: Term) -> str:
+    return " × ".join(map(evidence.result.analysis.label, term))
+
+
+def formula(evidence: Evidence, terms: tuple[Term, ...]) -> str:
+    return " + ".join(term_label(evidence, term) for term in terms)
+
+
+def component_label(evidence: Evidence, name: str) -> str:
+    """'binomial', 'lognormal', 'gamma', 'negative binomial', 'Poisson' or 'Tweedie'."""
+    family = evidence.result.analysis.model.family
+    return name if name == "binomial" else family_label(family).removeprefix("delta-")
+
+
+def family_label(family: str) -> str:
+    return {"negative-binomial": "negative binomial", "poisson": "Poisson", "tweedie": "Tweedie"}.get(
+        family, family
+    )
+
+
+def confidence(evidence: Evidence) -> str:
+    """The level of the limits. A multiplier of 2 is called 95%, as is usual."""
+    level = 100 * (2 * ndtr(evidence.result.analysis.model.in_force.z) - 1)
+    return (
+        f"{level:.0f}%"
+        if level < 98.5
+        else f"{min(level, 99.9999):.6g}%"
+        if level > 99.95
+        else f"{level:.3g}%"
+    )
+
+
+def index_units(evidence: Evidence) -> str:
+    analysis = evidence.result.analysis
+    return {"absolute": analysis.units, "mean": "relative to its mean", "max": "relative to its maximum"}[
+        analysis.report.scale
+    ]
+
+
+def facts(evidence: Evidence) -> Facts:
+    result = evidence.result
+    analysis, model = result.analysis, result.analysis.model
+    components = {name: _component(evidence, part) for name, part in result.components.items()}
+    return {
+        "name": result.name,
+        "title": title_of(evidence),
+        "survey": analysis.survey,
+        "surveys": analysis.surveys,
+        "species": analysis.species.common,
+        "scientific": analysis.species.scientific,
+        "stage": analysis.stage,
+        "simulated": analysis.simulated,
+        "confidential": analysis.confidential,
+        "units": analysis.units,
+        "index_units": index_units(evidence),
+        "set": analysis.data.set_name,
+        "sets": plural(analysis.data.set_name),
+        "analysis": analysis,
+        "model": model,
+        "conventions": model.in_force,
+        "report": analysis.report,
+        "family": family_label(model.family),
+        "confidence": confidence(evidence),
+        "components": components,
+        "mixed": any(map(model.may_be_mixed, model.components)),
+        "resampling": result.resampling,
+        "trend": evidence.trend,
+        "paired": evidence.paired,
+        "checks": evidence.checks,
+        "mohn_rho": evidence.mohn_rho,
+        "peels": max(len(evidence.retrospective) - 1, 0),
+        "families": [vars(score) | {"label": family_label(score.family)} for score in evidence.families],
+        **_sets(evidence),
+        **_years(evidence),
+        **_factors(evidence),
+        "lengths": _lengths(evidence),
+    }
+
+
+def _sets(evidence: Evidence) -> Facts:
+    analysis, survey = evidence.result.analysis, evidence.result.survey
+    account, data = survey.account, list(analysis.sources.values())
+    removals = [
+        vars(removal)
+        | {"label": removal.subject if removal.kind == "rule" else analysis.label(removal.subject)}
+        for removal in account.removals
+    ]
+    positive = int((survey.catch > 0).sum())
+    return {
+        "n": len(survey),
+        "positive": positive,
+        "proportion_positive": positive / len(survey),
+        "catch": float(survey.catch.sum()),
+        "read": sum(account.sets_read.values()),
+        "account": account,
+        "removals": removals,
+        "lost_years": {analysis.label(name): years for name, years in account.lost_years.items()},
+        "joined": any(each.animals and (each.catch is None or analysis.stage) for each in data),
+        "catch_as": list(dict.fromkeys(each.catch.text for each in data if each.catch)),
+        "effort_as": list(dict.fromkeys(each.effort.text for each in data if each.effort)),
+    }
+
+
+def _years(evidence: Evidence) -> Facts:
+    survey, table = evidence.result.survey, evidence.shown
+    years, rows = survey.years.tolist(), table.to_dict("records")
+    estimated = table.dropna(subset="index").to_dict("records")
+    withheld = survey.years[withheld_years(survey)].tolist()
+    single = evidence.single_set and years[survey.year[evidence.single_set.position]]
+    return {
+        "single_year": None if single in withheld else single,
+        "first_year": years[0],
+        "last_year": years[-1],
+        "years": years,
+        "unsampled_years": sorted(set(range(years[0], years[-1])) - set(years)),
+        "withheld_years": withheld,
+        "years_without_catch": [row["year"] for row in rows if row["positive"] == 0],
+        "years_without_zeros": [row["year"] for row in rows if row["positive"] == row["n"]],
+        "years_without_estimate": table["year"][table["index"].isna() & (table["positive"] > 0)].tolist(),
+        "years_without_cv": table["year"][table["index"].notna() & table["cv"].isna()].tolist(),
+        "sampled": [row for row in rows if row["year"] not in withheld],
+        "estimated": estimated,
+        "with_cv": table.dropna(subset="cv").to_dict("records"),
+        "peak": max(estimated, key=lambda row: row["index"], default=None),
+        "low": min(estimated, key=lambda row: row["index"], default=None),
+        "latest": estimated[-1] if estimated else None,
+        "mean_index": float(table["index"].mean()),
+        "r": evidence.result.estimate.r,
+    }
+
+
+def _factors(evidence: Evidence) -> Facts:
+    result, found = evidence.result, []
+    for name, variable in list(result.survey.variables.items())[1:]:
+        spec, table = result.analysis.factors.get(name), description.frequencies(result.survey, name)
+        kind = spec.kind if spec else "column"
+        meanings = {}
+        if spec:
+            meanings = spec.bands or spec.seasons or {level: rule.text for level, rule in spec.rules.items()}
+            meanings = meanings or {level: ", ".join(values) for level, values in spec.groups.items()}
+        found.append(
+            {
+                "label": result.analysis.label(name),
+                "kind": kind,
+                "source": spec and spec.source and spec.source.text,
+                "units": spec and spec.units,
+                "breaks": spec.breaks if spec and spec.names else [],
+                "names": spec.names if spec else [],
+                "df": variable.df,
+                "size": variable.size,
+                "levels": [] if table["withheld"].all() else list(variable.levels),
+                "meanings": meanings,
+                "merged": result.survey.account.merged_levels.get(name, ()),
+                "excluded": result.excluded.get(name),
+            }
+        )
+    return {"factors": found, "candidates": [factor["label"] for factor in found if not factor["excluded"]]}
+
+
+def _component(evidence: Evidence, part: ComponentResult) -> Facts:
+    fit, label = part.final.fit, evidence.result.analysis.label
+    chosen = [step for step in part.selection.steps if step.chosen]
+    influences = evidence.influences.get(part.name, [])
+    barred = {step.term: step.barred for step in part.selection.steps if step.barred}
+    left_out = (dict(part.selection.skipped) | barred).items()
+    year_step = next((step for step in reversed(part.selection.steps) if step.term == YEAR), None)
+    return {
+        "name": part.name,
+        "label": component_label(evidence, part.name),
+        "terms": [term_label(evidence, term) for term in part.final.terms],
+        "formula": formula(evidence, part.final.terms),
+        "dropped": [
+            term_label(evidence, s.term) for s in chosen if s.drops and s.term not in part.final.terms
+        ],
+        "year_appended": part.selection.year_appended,
+        "year_step": year_step,
+        "constant": part.selection.constant,
+        "pct_diff": chosen[-1].pct_diff if chosen and not part.selection.year_appended else None,
+        "skipped": [
+            (term_label(evidence, t), FAILURES[why]) for t, why in left_out if t not in part.final.terms
+        ],
+        "set_aside": [_set_aside(evidence, aside) for aside in part.final.set_aside],
+        "random": part.random and label(part.random),
+        "tried": [label(trial.factor) for trial in part.trials if trial.factor],
+        "failed": [label(trial.factor) for trial in part.trials if trial.factor and trial.failure],
+        "year_test": next((test for test in part.tests if test.term == YEAR and test.p == test.p), None),
+        "fit": fit,
+        "theta": fit and getattr(fit.family, "theta", None),
+        "power": fit and getattr(fit.family, "power", None),
+        "influence": {label(each.variable): each.overall for each in influences},
+    }
+
+
+def _set_aside(evidence: Evidence, aside: SetAside) -> Facts:
+    survey = evidence.result.survey
+    levels = [survey.variables[name].levels[code] for name, code in zip(aside.term, aside.level, strict=True)]
+    return vars(aside) | {
+        "is_year": aside.term == YEAR,
+        "factor": term_label(evidence, aside.term),
+        "level": " × ".join(levels),
+        "withheld": description.level_is_withheld(survey, aside.term, aside.level),
+    }
+
+
+def _lengths(evidence: Evidence) -> Facts | None:
+    analysis, survey = evidence.result.analysis, evidence.result.survey
+    if (lengths := description.public_lengths(survey)) is None:
+        return None
+    labels = [data.animals.length_label for data in analysis.sources.values() if data.animals]
+    shares = description.stage_shares(survey, lengths, analysis.stages)["share"].dropna()
+    return description.length_summary(lengths.length, lengths.count) | {
+        "label": " or ".join(dict.fromkeys(labels)),
+        "stages": {name: share for name, share in shares.items() if name},
+        "partial": survey.lengths is not None and len(lengths.set) < len(survey.lengths.set),
+    }

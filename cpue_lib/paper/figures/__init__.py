@@ -1,0 +1,1 @@
+"""Figures. Each is described first, and drawn only if its file is not there yet: matplotlib is slow."""

@@ -1,0 +1,114 @@
+"""Figures that describe the sampling and the animals."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.index import description
+from cpue_lib.index.evidence import Evidence
+from cpue_lib.paper.figures.figure import Figure, digest
+from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes
+from cpue_lib.paper.words import capital
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 12
+
+
+def panel_rows(names: list[str], across: int = 0) -> list[list[str]]:
+    across = across or (2 if len(names) in (2, 4) else 3 if len(names) < 7 else 4)
+    return [names[start : start + across] for start in range(0, len(names), across)]
+
+
+def level_names(evidence: Evidence, name: str) -> list[str]:
+    """Numbers stand for the levels if all are withheld, since their names may be the vessels' own."""
+    table = description.frequencies(evidence.result.survey, name)
+    return [str(n + 1) for n in range(len(table))] if table["withheld"].all() else table.index.tolist()
+
+
+def bubbles(sheet: Sheet, axes: Axes, years: Ints, share: Floats, names: list[str], height: float) -> None:
+    """Circles whose area is a level's share of a year's sets. A cross marks a withheld cell."""
+    pitch = 72 * min(height / (np.ptp(years) + 1.4) * 1.7, sheet.width_of(axes) / len(names), 0.2)
+    year, level = np.nonzero(share > 0)
+    area = pitch**2 * share[year, level] / share[year, level].max(initial=1e-9)
+    axes.scatter(level, years[year], area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
+    year, level = np.nonzero(np.isnan(share))
+    axes.plot(level, years[year], "x", color=GREY, markersize=3, markeredgewidth=0.6)
+    sheet.years(axes, years, vertical=True)
+    sheet.levels(axes, names)
+
+
+def coverage(evidence: Evidence) -> list[Figure]:
+    analysis, survey = evidence.result.analysis, evidence.result.survey
+    shares = {
+        name: description.coverage(survey, name) for name in list(survey.variables)[1 : MOST_PANELS + 1]
+    }
+    if not shares:
+        return []
+    names = {name: level_names(evidence, name) for name in shares}
+
+    def draw(sheet: Sheet) -> None:
+        rows = panel_rows(list(shares))
+        height = float(np.clip(0.085 * np.ptp(survey.years), 1.4, max(5.2 / len(rows), 1.4)))
+        for row in rows:
+            panels = sheet.row([capital(analysis.label(name)) for name in row], height, 0.2, len(rows[0]))
+            for axes, name in zip(panels, row, strict=True):
+                bubbles(sheet, axes, survey.years, shares[name], names[name], height)
+
+    empty = {analysis.label(name): (int((share == 0).sum()), share.size) for name, share in shares.items()}
+    facts = {"empty": empty, "crosses": any(np.isnan(share).any() for share in shares.values())}
+    return [Figure(draw, facts=facts, shows=digest(survey.years, names, *shares.values()))]
+
+
+def lengths(evidence: Evidence) -> list[Figure]:
+    analysis, survey = evidence.result.analysis, evidence.result.survey
+    if (measured := description.public_lengths(survey)) is None:
+        return []
+    label = next(data.animals.length_label for data in analysis.sources.values() if data.animals)
+    year, cuts = (
+        survey.year[measured.set],
+        {cut for stage in analysis.stages.values() for cut in stage.bounds},
+    )
+    cuts = {cut for cut in cuts if np.isfinite(cut)}
+    edges, counts = description.length_classes(survey, measured)
+
+    def draw(sheet: Sheet) -> None:
+        (top,) = sheet.row(["All years"], 1.6)
+        top.bar(
+            edges[:-1],
+            np.nan_to_num(counts),
+            np.diff(edges),
+            align="edge",
+            color=LIGHT,
+            edgecolor=DARK,
+            lw=0.5,
+        )
+        hidden = (edges[:-1] + np.diff(edges) / 2)[np.isnan(counts)]
+        top.plot(hidden, 0 * hidden, "x", color=GREY, clip_on=False)
+        sheet.label(top, label, "Number measured")
+        (bottom,) = sheet.row(["By year"], 1.7)
+        times = np.ceil(measured.count).astype(np.intp)
+        boxes(
+            bottom,
+            survey.years,
+            year.repeat(times),
+            measured.length.repeat(times),
+            [False] * len(survey.years),
+        )
+        sheet.years(bottom, survey.years)
+        sheet.label(bottom, "Year", label)
+        for cut in sorted(cuts):
+            top.axvline(cut, color=ACCENT, linestyle="--", linewidth=0.9)
+            bottom.axhline(cut, color=ACCENT, linestyle="--", linewidth=0.9)
+
+    mode = int(np.argmax(np.nan_to_num(counts)))
+    facts = {
+        "mode": edges[mode : mode + 2].tolist(),
+        "cuts": sorted(cuts),
+        "crosses": bool(np.isnan(counts).any()),
+    }
+    return [Figure(draw, facts=facts, shows=digest(survey.years[year], measured.length, measured.count))]

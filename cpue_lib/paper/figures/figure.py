@@ -1,0 +1,68 @@
+"""A figure as data, and its files."""
+
+import hashlib
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cpue_lib.files import write_files
+from cpue_lib.paper.figures.sheet import STYLE, Sheet
+from cpue_lib.paper.markdown import Markdown, attribute
+
+FOLDER = Path("_figures")  # in the paper's folder, where both engines run its code
+_DPI = {"svg": 170, "png": 200}  # in an SVG, of the point clouds alone
+
+
+@dataclass(frozen=True)
+class Figure:
+    draw: Callable[[Sheet], None]
+    variant: str = ""  # tells apart the figures of one kind and one index
+    facts: dict[str, Any] = field(default_factory=dict)  # further values for its caption and alternative text
+    shows: str = ""  # a digest of its data, where several indices may share the figure
+    label: str = ""
+    caption: Markdown = Markdown()
+    alt: str = ""
+
+    @property
+    def identity(self) -> str:
+        return repr([self.shows or id(self.draw), self.caption, self.alt])
+
+
+def digest(*parts: object) -> str:
+    found = hashlib.sha256()
+    for part in parts:
+        found.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    return found.hexdigest()
+
+
+def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
+    """Draws the figure unless a file made under the same key is there. `key` covers analysis, data and code."""
+    stem = f"{figure.label}.{digest(key, figure.shows)[:12]}"
+    wanted = [FOLDER / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
+    if missing := [path for path in wanted if not path.is_file()]:
+        write_files(_drawn(figure, missing))
+        for stale in FOLDER.glob(f"{figure.label}.{'?' * 12}.???"):
+            if stale.stem != stem:
+                stale.unlink(missing_ok=True)
+    options = f"#{figure.label} .cpue-figure fig-alt={attribute(figure.alt)}"
+    return Markdown(f"![{figure.caption}]({wanted[0].as_posix()}){{{options}}}")
+
+
+def _drawn(figure: Figure, paths: list[Path]) -> dict[Path, bytes]:
+    import matplotlib.style
+
+    files = {}
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.draw(sheet := Sheet())
+        for path in paths:
+            kind, out = path.suffix[1:], io.BytesIO()
+            unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+            sheet.finished().savefig(out, format=kind, dpi=_DPI[kind], metadata=unsigned)
+            files[path] = out.getvalue()
+    return files

@@ -1,0 +1,98 @@
+"""Influence and coefficient-distribution-influence plots (Bentley et al. 2012)."""
+
+from functools import partial
+
+import numpy as np
+
+from cpue_lib.arrays import Floats
+from cpue_lib.index import description
+from cpue_lib.index.disclosure import too_few_vessels
+from cpue_lib.index.evidence import Evidence
+from cpue_lib.index.influence import Influence
+from cpue_lib.paper.facts import component_label
+from cpue_lib.paper.figures.data import bubbles, level_names, panel_rows
+from cpue_lib.paper.figures.figure import Figure
+from cpue_lib.paper.figures.index import extremes
+from cpue_lib.paper.figures.sheet import DARK, GREY, WIDTH, Sheet, series_style, with_gaps
+from cpue_lib.paper.words import capital
+
+_TERMS_IN_A_FIGURE = 4
+
+
+def _annual(evidence: Evidence, each: Influence) -> Floats:
+    survey = evidence.result.survey
+    withheld = too_few_vessels(survey, survey.year[each.sets], len(survey.years), each.sets)
+    return np.where(withheld, np.nan, each.annual)
+
+
+def influence(evidence: Evidence) -> list[Figure]:
+    years, label = evidence.result.survey.years, evidence.result.analysis.label
+    found = {name: influences for name, influences in evidence.influences.items() if influences}
+    variables = list(dict.fromkeys(each.variable for influences in found.values() for each in influences))
+
+    def draw(sheet: Sheet) -> None:
+        lines = {}
+        titles = [f"{capital(component_label(evidence, name))} model" for name in found]
+        for axes, (name, influences) in zip(sheet.row(titles, 1.9), found.items(), strict=True):
+            axes.axhline(1, color=GREY, linewidth=0.5)
+            for each in influences:
+                style = series_style(variables.index(each.variable)) | {"markersize": 2.5, "linewidth": 1}
+                (lines[each.variable],) = axes.plot(*with_gaps(years, _annual(evidence, each)), **style)
+            sheet.years(axes, years)
+            sheet.label(axes, "Year", "Influence on the odds" if name == "binomial" else "Influence on CPUE")
+        sheet.legend(list(lines.values()), [capital(label(name)) for name in lines])
+
+    ranges = [
+        (component_label(evidence, name), label(each.variable), extremes(years, _annual(evidence, each)))
+        for name, influences in found.items()
+        for each in influences
+    ]
+    return [Figure(draw, facts={"ranges": ranges})] if found else []
+
+
+def cdi(evidence: Evidence) -> list[Figure]:
+    figures, label = [], evidence.result.analysis.label
+    for name, influences in evidence.influences.items():
+        for page, start in enumerate(range(0, len(influences), _TERMS_IN_A_FIGURE), 1):
+            shown = influences[start : start + _TERMS_IN_A_FIGURE]
+            facts = {"component": name, "overall": {label(each.variable): each.overall for each in shown}}
+            figures.append(
+                Figure(partial(_cdi, evidence, name, shown), f"{name}{page if start else ''}", facts)
+            )
+    return figures
+
+
+def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Sheet) -> None:
+    survey, label = evidence.result.survey, evidence.result.analysis.label
+    by_variable = {each.variable: each for each in influences}
+    height = float(np.clip(0.07 * np.ptp(survey.years), 1.2, 1.8))
+    rows = panel_rows(list(by_variable), 2)
+    for row in rows:
+        across = len(rows[0])
+        side = 0.75 if across > 1 else 1.6
+        tops = sheet.row([capital(label(variable)) for variable in row], 0.8, 0.06, across, side + 0.2)
+        start = sheet.height
+        for number, (top, variable) in enumerate(zip(tops, row, strict=True)):
+            each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + 0.62
+            level, names = description.groups_of(survey.variables[variable])
+            hidden = too_few_vessels(survey, level[each.sets], len(names), each.sets)
+            effect, at = np.where(hidden, np.nan, each.effect), np.arange(len(names))
+            top.axhline(1, color=GREY, linewidth=0.5)
+            top.vlines(
+                at, np.exp(effect - each.effect_se), np.exp(effect + each.effect_se), color=DARK, lw=0.9
+            )
+            top.plot(at, np.exp(effect), "o", color=DARK)
+            top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
+            sheet.label(top, y="Odds ratio" if name == "binomial" else "Multiplier")
+            middle = sheet.panel(left, start, width, height)
+            share = description.coverage(survey, variable, each.sets)
+            bubbles(sheet, middle, survey.years, share, level_names(evidence, variable), height)
+            right = sheet.panel(left + width + 0.08, start, side, height)
+            right.axvline(1, color=GREY, linewidth=0.5)
+            right.plot(
+                *with_gaps(survey.years, _annual(evidence, each))[::-1], "o-", color=DARK, ms=2, lw=0.8
+            )
+            right.set(yticks=[], ylim=middle.get_ylim())
+            right.locator_params(axis="x", nbins=2 if across > 1 else 4)
+            sheet.label(right, x="Influence")
+        sheet.height = max(sheet.height, start + height + 0.42)

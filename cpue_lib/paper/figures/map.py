@@ -1,0 +1,139 @@
+"""The map of effort and catch rate."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cpue_lib.arrays import Floats
+from cpue_lib.index.description import MapCells, map_cells
+from cpue_lib.index.evidence import Evidence
+from cpue_lib.paper.figures.coast import Box, shapes
+from cpue_lib.paper.figures.figure import Figure, digest
+from cpue_lib.paper.figures.sheet import ACCENT, GREY, WIDTH, Sheet, wrapped
+from cpue_lib.paper.numbers import given
+from cpue_lib.paper.words import capital, plural
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+KM_PER_DEGREE = 111.195
+
+
+def _degrees(value: float, signs: str) -> str:
+    value = round((float(value) + 180) % 360 - 180, 4)
+    return f"{abs(value):g}°{signs[value < 0] if abs(value) not in (0, 180) else ''}"
+
+
+def effort_and_catch(evidence: Evidence) -> list[Figure]:
+    analysis, survey = evidence.result.analysis, evidence.result.survey
+    cells = map_cells(survey, analysis.report.map_cell)
+    if cells is None or not len(cells.sets):
+        return []
+    places = [f"{_degrees(y, 'NS')}, {_degrees(x, 'EW')}" for x, y in cells.centre]
+    facts = {
+        "cells": cells,
+        "impossible": survey.impossible_positions,
+        "busiest": (places[np.argmax(cells.sets)], cells.sets.max()),
+        "richest": (places[np.argmax(cells.nominal)], cells.nominal.max()),
+    }
+    shows = digest(cells.centre, cells.sets, cells.nominal, analysis.report.outlines)
+    return [Figure(partial(_draw, evidence, cells), facts=facts, shows=shows)]
+
+
+def _frame(points: Floats, side: float) -> tuple[Box, float]:
+    """A box with a margin, neither very flat nor very narrow, and its height over its width on the ground."""
+    centre, span = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) + side
+    squeeze = max(math.cos(math.radians(centre[1])), 0.1)
+    width, height = np.maximum(span * [squeeze, 1] + 0.25 * max(span[0] * squeeze, span[1]), 0.25)
+    width, height = max(width, height / 1.45), max(height, width * 0.38)
+    reach = width / squeeze / 2
+    return (
+        centre[0] - reach,
+        centre[0] + reach,
+        centre[1] - height / 2,
+        centre[1] + height / 2,
+    ), height / width
+
+
+def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
+    analysis = evidence.result.analysis
+    outlines = {name: np.array(corners) for name, corners in analysis.report.outlines.items()}
+    for corners in outlines.values():
+        corners[:, 0] += 360 * np.round((cells.centre[0, 0] - corners[:, 0]) / 360)
+    box, shape = _frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
+    if shape > 0.55:
+        height = (WIDTH / 2 - 0.72) * shape
+        panels = sheet.row(["Effort", "Catch rate"], height, 0.85)
+        bars = [(0.62 + n * WIDTH / 2, sheet.height - 0.55, WIDTH / 2 - 0.72, 0.1) for n in range(2)]
+    else:
+        height, panels, bars = (WIDTH - 1.62) * shape, [], []
+        for title in ("Effort", "Catch rate"):
+            panels += sheet.row([title], height, 0.25, right=1.0)
+            bars.append((WIDTH - 0.88, sheet.height - 0.25 - height, 0.1, height))
+    layers = {layer: list(shapes(layer, box)) for layer in ("gshhs", "states", "countries")}
+    labels = (capital(plural(analysis.data.set_name)), f"Nominal CPUE ({analysis.units})")
+    for axes, bar, values, label in zip(panels, bars, (cells.sets * 1.0, cells.nominal), labels, strict=True):
+        _land(axes, box, layers)
+        _cells(sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:])), bar[2] > bar[3])
+        for name, corners in outlines.items():
+            axes.plot(*corners.T, color=ACCENT, linewidth=1, zorder=5)
+            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
+            corner = (corners[:, 0].min(), corners[:, 1].max())
+            axes.annotate(name, corner, (1, 3), textcoords="offset points", size=7, bbox=backing, zorder=6)
+    _scale(panels[0], box, cells)
+
+
+def _land(axes: Axes, box: Box, layers: dict[str, list[tuple[bool, Floats]]]) -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    colours = ["white" if lake else "#e6e3dc" for lake, _ in layers["gshhs"]]
+    outlines = [points for _, points in layers["gshhs"]]
+    axes.add_collection(PolyCollection(outlines, facecolors=colours, edgecolor="none", zorder=1))
+    axes.add_collection(LineCollection(outlines, color="#555555", linewidth=0.35, zorder=3))
+    borders = [points for layer in ("states", "countries") for _, points in layers[layer]]
+    axes.add_collection(LineCollection(borders, color=GREY, linewidth=0.5, linestyle="--", zorder=1.5))
+    axes.set(xlim=box[:2], ylim=box[2:])
+    axes.spines[["top", "right"]].set_visible(True)
+    axes.locator_params(nbins=4)
+    axes.xaxis.set_major_formatter(lambda value, _: _degrees(value, "EW"))
+    axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS"))
+
+
+def _cells(
+    sheet: Sheet, axes: Axes, cells: MapCells, values: Floats, bar: Axes, label: str, flat: bool
+) -> None:
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+    from matplotlib.colors import ListedColormap, Normalize
+
+    squares = cells.centre[:, None] + cells.side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.15, 1, 64)))  # its lightness falls steadily
+    filled = PolyCollection(list(squares[values > 0]), array=values[values > 0], cmap=colours, zorder=2)
+    filled.set(norm=Normalize(0, values.max() or 1), edgecolor=GREY, linewidth=0.2)
+    axes.add_collection(filled, autolim=False)
+    empty = PolyCollection(
+        list(squares[values == 0]), facecolor="none", edgecolor=GREY, linewidth=0.35, zorder=2
+    )
+    axes.add_collection(empty, autolim=False)
+    sheet.figure.colorbar(filled, cax=bar, orientation="horizontal" if flat else "vertical", label=label)
+
+
+def _scale(axes: Axes, box: Box, cells: MapCells) -> None:
+    """A bar of a round length, in the corner that is farthest from the sampled cells."""
+    west, east, south, north = box
+    across = (east - west) * KM_PER_DEGREE * math.cos(math.radians((south + north) / 2))
+    unit = 10 ** math.floor(math.log10(across / 4))
+    km = max(step * unit for step in (1, 2, 5) if step * unit <= across / 4)
+    share, at = km / across, (cells.centre - [west, south]) / [east - west, north - south]
+    corners = [(x, y) for y in (0.05, 0.9) for x in (0.94 - share, 0.06)]
+    x, y = max(corners, key=lambda corner: np.hypot(*(at - [corner[0] + share / 2, corner[1]]).T).min())
+    axes.plot(
+        [x, x + share], [y, y], color="black", linewidth=2, solid_capstyle="butt", transform=axes.transAxes
+    )
+    axes.annotate(
+        f"{given(km)} km", (x + share / 2, y), (0, 3), "axes fraction", "offset points", ha="center", size=7
+    )

@@ -1,0 +1,185 @@
+"""The look of the figures, and rows of panels placed in inches: automatic layout would double the time."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+WIDTH, TALLEST = 6.5, 7.9
+DARK, LIGHT, ACCENT, GREY = "#17405c", "#c3d6e5", "#c85200", "#6e6e6e"
+STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 7),
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.pad": 2,
+    "ytick.major.pad": 2,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "text.parse_math": False,
+    "text.hinting": "no_hinting",
+    "svg.hashsalt": "cpue-lib",
+}
+# Okabe and Ito's colours. Markers and dashes repeat the difference for greyscale.
+_COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_CHARACTER, _LINE = 0.062, 0.115  # inches, at the size of tick labels
+_LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.22
+
+
+def series_style(number: int) -> dict[str, Any]:
+    return {"color": _COLOURS[number % 7], "linestyle": _DASHES[number % 4], "marker": "os^DvPX*"[number % 8]}
+
+
+def wrapped(text: str, inches: float, lines: int = 2, character: float = _CHARACTER) -> str:
+    width = max(int(inches / character), 4, math.ceil(1.2 * len(text) / lines))
+    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False))
+
+
+class Sheet:
+    """Rows are added from the top. The figure's height follows from them, up to what fits on a page."""
+
+    def __init__(self) -> None:
+        from matplotlib.figure import Figure
+
+        self.figure = Figure()
+        self.height = 0.04
+        self._boxes: dict[Axes, tuple[float, float, float, float]] = {}
+        self._legends: list[tuple[Any, float]] = []
+        self._letters = iter(ascii_lowercase * 2)
+
+    def panel(self, left: float, top: float, width: float, height: float) -> Axes:
+        from matplotlib.ticker import MaxNLocator
+
+        axes = self.figure.add_axes((0, 0, 1, 1))
+        self._boxes[axes] = (left, top, width, height)
+        for axis, inches in ((axes.xaxis, width), (axes.yaxis, 1.4 * height)):
+            axis.set_major_locator(MaxNLocator(max(3, min(int(2.4 * inches), 7)), steps=[1, 2, 5, 10]))
+        return axes
+
+    def row(
+        self,
+        titles: Sequence[str],
+        height: float,
+        below: float = 0.42,
+        across: int = 0,
+        right: float = _RIGHT,
+    ) -> list[Axes]:
+        """Panels side by side, lettered where they have titles, with `below` inches for their labels."""
+        cell = WIDTH / (across or len(titles))
+        titles = [
+            title and wrapped(f"({next(self._letters)}) {title}", cell - 0.62, 2, 0.064) for title in titles
+        ]
+        top = self.height + (_TITLE + _LINE * max(t.count("\n") for t in titles) if any(titles) else 0.06)
+        self.height = top + height + below
+        panels = [self.panel(n * cell + _LEFT, top, cell - _LEFT - right, height) for n in range(len(titles))]
+        for axes, title in zip(panels, titles, strict=True):
+            axes.set_title(title, pad=4)
+        return panels
+
+    def width_of(self, axes: Axes) -> float:
+        return self._boxes[axes][2]
+
+    def label(self, axes: Axes, x: str = "", y: str = "") -> None:
+        _, _, width, height = self._boxes[axes]
+        axes.set_xlabel(wrapped(x, width + 0.5, 2, 0.066), labelpad=2)
+        axes.set_ylabel(wrapped(y, height + 0.3, 2, 0.066), labelpad=2)
+
+    def legend(self, handles: Sequence[Any], labels: Sequence[str]) -> None:
+        """A legend in its own strip, where it covers no data."""
+        labels = [wrapped(label, 5.0, 3, 0.066) for label in labels]
+        longest = max(len(line) for label in labels for line in label.splitlines())
+        across = max(1, min(len(labels), int(6.0 / (0.55 + 0.062 * longest))))
+        lines = math.ceil(len(labels) / across) + sum(label.count("\n") for label in labels)
+        legend = self.figure.legend(
+            handles, labels, loc="upper center", ncols=across, borderpad=0, handlelength=2.6
+        )
+        self._legends.append((legend, self.height - 0.04))
+        self.height += 0.06 + 0.165 * lines
+
+    def years(self, axes: Axes, years: Ints, vertical: bool = False) -> None:
+        """Whole years as ticks, as many as there is room for."""
+        room = self._boxes[axes][3] / 0.15 if vertical else self.width_of(axes) / 0.36
+        step = next(s for s in (1, 2, 5, 10, 20, 50, 100, 500) if (np.ptp(years) + 1) / s <= max(room, 2))
+        ticks = [year for year in range(years[0], years[-1] + 1) if year % step == 0]
+        (axes.yaxis if vertical else axes.xaxis).set_ticks(ticks, list(map(str, ticks)))
+        (axes.set_ylim if vertical else axes.set_xlim)(years[0] - 0.7, years[-1] + 0.7)
+
+    def levels(self, axes: Axes, names: Sequence[str]) -> None:
+        """A factor's levels as ticks, slanted where they do not fit. The row below makes room for them."""
+        _, top, width, height = self._boxes[axes]
+        every = math.ceil(len(names) * 0.13 / width)
+        room = every * width / len(names)
+        shown = [wrapped(name, room - 0.04, 3) for name in names[::every]]
+        level = max(len(line) for name in shown for line in name.split("\n")) * _CHARACTER < room
+        level &= all(name.split() == label.split() for name, label in zip(names[::every], shown, strict=True))
+        if level:
+            axes.set_xticks(range(0, len(names), every), shown)
+            depth = _LINE * (1 + max(name.count("\n") for name in shown))
+        else:
+            shown = [wrapped(name, 1.5, 1 + int(room / 0.2)) for name in names[::every]]
+            longest = max(len(line) for name in shown for line in name.split("\n")) * _CHARACTER
+            slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+            axes.set_xticks(
+                range(0, len(names), every), shown, **(slant if longest < 1 else {"rotation": 90})
+            )
+            depth = longest * 0.66 + 0.08 if longest < 1 else longest
+        axes.set_xlim(-0.6, len(names) - 0.4)
+        self.height = max(self.height, top + height + depth + 0.14)
+
+    def finished(self) -> Figure:
+        total = self.height
+        self.figure.set_size_inches(WIDTH, min(total, TALLEST))
+        for axes, (left, top, width, height) in self._boxes.items():
+            axes.set_position((left / WIDTH, 1 - (top + height) / total, width / WIDTH, height / total))
+        for legend, top in self._legends:
+            legend.set_bbox_to_anchor((0.53, 1 - top / total))
+        return self.figure
+
+
+def with_gaps(years: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """Every year from the first to the last, so that a line breaks where a year was not sampled."""
+    filled = np.full(np.ptp(years) + 1, np.nan)
+    filled[years - years[0]] = values
+    return np.arange(years[0], years[-1] + 1), filled
+
+
+def boxes(axes: Axes, at: Floats | Ints, group: Ints, values: Floats, hidden: Sequence[bool]) -> None:
+    """Medians, quartiles and the central 95%. Single values are not drawn."""
+    shown = [n for n in np.unique(group) if not hidden[n]]
+    if not shown:
+        return
+    low, lower, median, upper, high = np.transpose(
+        [np.quantile(values[group == n], [0.025, 0.25, 0.5, 0.75, 0.975]) for n in shown]
+    )
+    from matplotlib.collections import PolyCollection
+
+    x = np.asarray(at)[shown]
+    corners = np.transpose(
+        [[x - 0.3, lower], [x + 0.3, lower], [x + 0.3, upper], [x - 0.3, upper]], (2, 0, 1)
+    )
+    axes.vlines(x, low, high, color=DARK, linewidth=0.6, zorder=1)
+    axes.add_collection(PolyCollection(list(corners), facecolor=LIGHT, edgecolor=DARK, linewidth=0.6))
+    axes.hlines(median, x - 0.3, x + 0.3, color=DARK, linewidth=1.3)

@@ -1,0 +1,138 @@
+"""What the chunks of a paper.qmd call."""
+
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from cpue_lib.errors import refuse, suggest
+from cpue_lib.index.study import study
+from cpue_lib.paper import values
+from cpue_lib.paper.catalogue import TABLES, Catalogue, Float
+from cpue_lib.paper.facts import Facts, facts
+from cpue_lib.paper.figures import figure
+from cpue_lib.paper.markdown import Markdown, div, escape
+from cpue_lib.paper.tables import writers
+from cpue_lib.paper.tables.table import Table
+from cpue_lib.paper.words import Words, listed
+from cpue_lib.version import VERSION
+
+_SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
+
+
+class Paper:
+    """The text, tables, figures and values of one analysis. Each method returns Markdown for Quarto to show.
+
+    `index` names one of the analysis's indices, and is by default the first.
+    """
+
+    def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml") -> None:
+        path = Path(analysis)
+        self._study = study(path)
+        folder = path.resolve().parent
+        root = next(
+            (parent for parent in (folder, *folder.parents) if (parent / "_quarto.yml").is_file()), folder
+        )
+        self._words = Words([folder / "text", root / "templates" / "text"])
+        self._facts = {name: facts(evidence) for name, evidence in self._study.indices.items()}
+        self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
+        self._placed: set[str] = set()
+
+    def text(self, name: str, index: str | None = None) -> Markdown:
+        """A generated section, such as 'methods', or one of its paragraphs."""
+        return self._shown(self._text(name, self._index(index)))
+
+    def table(self, name: str, index: str | None = None) -> Markdown:
+        """A table, placed here. A generated section that comes later leaves it out."""
+        return self._place("tbl", name, self._index(index))
+
+    def figure(self, name: str, index: str | None = None) -> Markdown:
+        """A figure, placed here. A generated section that comes later leaves it out."""
+        return self._place("fig", name, self._index(index))
+
+    def value(self, name: str, *, year: int | None = None, index: str | None = None) -> Markdown:
+        """One value, rounded for a sentence."""
+        return escape(values.value(self._facts[self._index(index)], name, year))
+
+    def continuity(self) -> Markdown:
+        """The comparison with the index that `report.previous` names, or nothing."""
+        from cpue_lib.paper.continuity import section
+
+        return self._shown(section(self._study, self._facts, self._words, self._markdown))
+
+    def tables(self) -> list[Table]:
+        """Every table, as data."""
+        found = (
+            item
+            for index in self._facts
+            for name in TABLES
+            for item in self._catalogue.of("tbl", name, index)
+        )
+        return list({item.label: item for item in found if isinstance(item, Table)}.values())
+
+    def _index(self, index: str | None) -> str:
+        if index is not None and index not in self._facts:
+            raise refuse(self._study.spec.name, f"has no index '{index}'", suggest(str(index), self._facts))
+        return index or next(iter(self._facts))
+
+    def _shown(self, content: str) -> Markdown:
+        """With the marks that the filters take out again: simulated data, and warnings for the author."""
+        results = [evidence.result for evidence in self._study.indices.values()]
+        warnings = dict.fromkeys(
+            str(warning) for result in results for warning in result.survey.account.warnings
+        )
+        marks = [div(".cpue-warning", escape(warning)) for warning in warnings]
+        marks += [div(".cpue-simulated")] * any(result.analysis.simulated for result in results)
+        return div(".cpue", "\n\n".join([*marks, content]))
+
+    def _markdown(self, item: Float) -> Markdown:
+        if isinstance(item, Table):
+            return writers.as_markdown(item)
+        return figure.as_markdown(item, self._study.key, os.environ.get("QUARTO_FIG_FORMAT") == "png")
+
+    def _place(self, kind: str, name: str, index: str) -> Markdown:
+        if not (items := self._catalogue.of(kind, name, index)):
+            cause = f"gives no '{name}' {'table' if kind == 'tbl' else 'figure'}"
+            raise refuse(
+                self._study.spec.place(index), cause, "Add the settings that it needs, or remove the chunk."
+            )
+        self._placed |= {item.label for item in items}
+        return self._shown("\n\n".join(map(self._markdown, items)))
+
+    def _text(self, name: str, index: str) -> Markdown:
+        catalogue, everyone = self._catalogue, list(self._facts.values())
+
+        def floats(kind: str, name: str) -> Markdown:
+            own = [item for item in catalogue.of(kind, name, index) if item.label not in self._placed]
+            shown = [self._markdown(item) for item in own if catalogue.is_first_with(kind, name, index, item)]
+            return Markdown("\n\n".join(shown))
+
+        def reference(label: str, variant: str | None = None) -> Markdown:
+            kind, _, name = label.partition("-")
+            items = [item for item in catalogue.of(kind, name, index) if variant in (None, item.variant)]
+            return Markdown(listed(f"@{item.label}" for item in items))
+
+        def text(name: str, of: Facts | None = None) -> Markdown:
+            return self._text(name, of["name"] if of else index)
+
+        def differing(name: str) -> Markdown:
+            """A paragraph, unless it is word for word that of the first index."""
+            own = text(name)
+            return Markdown() if own == text(name, everyone[0]) else own
+
+        context: dict[str, Any] = {
+            "indices": everyone,
+            "first": everyone[0],
+            "text": text,
+            "differing": differing,
+            "table": lambda name: floats("tbl", name),
+            "figure": lambda name: floats("fig", name),
+            "ref": reference,
+            "suffixes": {name: Markdown(suffix) for name, suffix in catalogue.suffixes.items()},
+        }
+        if name == "provenance":
+            software = {"cpue-lib": VERSION, "Python": platform.python_version()}
+            context |= {"software": software | {each: version(each) for each in _SOFTWARE}}
+            context |= {"checksums": self._study.checksums}
+        return self._words.markdown(name, **self._facts[index], **context)

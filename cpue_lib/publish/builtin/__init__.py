@@ -1,0 +1,1 @@
+"""The built-in engine: Jupyter, Pandoc and Typst from wheels, on the same files that Quarto reads."""

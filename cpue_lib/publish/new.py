@@ -1,0 +1,95 @@
+"""Starting a paper: its analysis, its paper.qmd and, outside a project, the project's files."""
+
+import datetime
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from string import Template
+
+import yaml
+
+from cpue_lib.errors import refuse
+from cpue_lib.files import json_bytes, project_defaults, read_text, write_new_files
+from cpue_lib.paper.words import Words
+from cpue_lib.publish.document import PAPER, PROJECT, project_root
+from cpue_lib.spec.analysis import Species
+from cpue_lib.spec.load import load
+from cpue_lib.spec.schema import json_schema
+
+ANALYSIS, SCHEMA = "analysis.yml", "analysis.schema.json"
+# Each key that holds a path, under the key of its section.
+_PATH_KEYS = (("sets", "file"), ("animals", "file"), ("previous", "archive"), ("previous", "csv"))
+
+
+def from_analysis(folder: Path, analysis: Path) -> list[Path]:
+    indices = list(load(analysis).indices.values())
+    in_place = (folder / ANALYSIS).resolve() == analysis.resolve()
+    text = None if in_place else _relocated(read_text(analysis), analysis.absolute().parent, folder)
+    surveys = list(dict.fromkeys(index.survey for index in indices))
+    return _start(
+        folder, text, list(dict.fromkeys(index.species for index in indices)), surveys, len(indices)
+    )
+
+
+def from_data(folder: Path, data: Path) -> list[Path]:
+    from cpue_lib.survey.draft import draft_analysis
+
+    return _start(folder, draft_analysis(data, folder), [], [], 1)
+
+
+def _start(
+    folder: Path, analysis: str | None, species: list[Species], surveys: list[str], count: int
+) -> list[Path]:
+    if folder.is_file():
+        raise refuse(folder, "is a file", "Name a folder for the paper.")
+    shipped = project_defaults()
+    title = Words([]).markdown("title", species=species, surveys=surveys, count=count)
+    starter = Template(read_text(shipped / "templates" / "starter" / PAPER))
+    paper = starter.substitute(
+        title=json.dumps(" ".join(title.split()), ensure_ascii=False), today=datetime.date.today()
+    )
+    files = {folder / PAPER: paper.encode()}
+    if analysis is not None:
+        files[folder / ANALYSIS] = analysis.encode()
+    if not (folder / SCHEMA).exists():
+        files[folder / SCHEMA] = json_bytes(json_schema())
+    if project_root(folder) is None:
+        # The sentences stay in the package, so that a project gets later corrections to them.
+        design = [path for pattern in ("*.*", "filters/*") for path in (shipped / "templates").glob(pattern)]
+        files |= {
+            folder / path.relative_to(shipped): path.read_bytes() for path in (shipped / PROJECT, *design)
+        }
+    write_new_files(files)
+    return [folder / ANALYSIS, folder / PAPER]
+
+
+def _relocated(text: str, origin: Path, folder: Path) -> str:
+    """The analysis, comments and all, with its paths starting from another folder."""
+    found = {node.start_mark.index: node for node in _path_nodes(yaml.compose(text, yaml.BaseLoader), "")}
+    for start, node in sorted(found.items(), reverse=True):
+        old = text[start : node.end_mark.index]
+        anchor = old.split()[0] + " " if old.startswith("&") else ""
+        new = json.dumps(
+            path_from(folder, origin / node.value.strip().replace("\\", "/")), ensure_ascii=False
+        )
+        text = text[:start] + anchor + new + old[len(old.rstrip()) :] + text[node.end_mark.index :]
+    return text
+
+
+def _path_nodes(node: yaml.Node, section: str) -> Iterator[yaml.ScalarNode]:
+    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+        if not isinstance(value, yaml.ScalarNode):
+            yield from _path_nodes(value, section if key.value == "<<" else key.value)
+        elif value.value not in ("", "null", "~") and (
+            (section, key.value) in _PATH_KEYS
+            or (key.value == "sets" and section not in ("factors", "columns"))
+        ):
+            yield value
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """Relative where the two share a folder, so that they can move together."""
+    folder, target = folder.resolve(), target.resolve()
+    shared = folder.parts[:2] == target.parts[:2]
+    return Path(os.path.relpath(target, folder) if shared else target).as_posix()

@@ -1,0 +1,49 @@
+-- Gives every image and equation the alternative text that PDF/UA needs, and keeps images off the network.
+
+local SPOKEN = {
+  { "\\frac(%b{})(%b{})", "%1 over %2" }, { "\\sqrt", " square root of " }, { "\\sum", " sum " },
+  { "\\left", "" }, { "\\right", "" }, { "\\math%a+", "" }, { "\\text", "" }, { "\\q?quad", "; " },
+  { "\\[,;!]", " " }, { "\\", " " }, { "%^2", " squared " }, { "%^", " to the power " }, { "_", " sub " },
+  { "{", "(" }, { "}", ")" }, { '"', "'" }, { "%s+", " " },
+}
+
+local function spoken(tex)
+  for _, rule in ipairs(SPOKEN) do tex = tex:gsub(rule[1], rule[2]) end
+  return tex
+end
+
+-- A display equation's label must stay next to it, so the text is set around both.
+local function describe_equations(inlines)
+  local described, i = pandoc.Inlines({}), 1
+  while inlines[i] do
+    local last = i
+    if inlines[i].t == "Math" then
+      local label = inlines[i + 1] and inlines[i + 1].t == "Space" and i + 2 or i + 1
+      if inlines[label] and inlines[label].t == "Str" and inlines[label].text:match("^{#eq%-") then last = label end
+      local rule = '#[#set math.equation(alt: "%s") if sys.version >= version(0, 14, 0);'
+      described:insert(pandoc.RawInline("typst", rule:format(spoken(inlines[i].text))))
+    end
+    for j = i, last do described:insert(inlines[j]) end
+    if inlines[i].t == "Math" then described:insert(pandoc.RawInline("typst", "];")) end
+    i = last + 1
+  end
+  return described
+end
+
+local function check_image(image)
+  if image.src:match("^%a%a+://") or image.src:match("^//") then
+    error("cpue: the image " .. image.src .. " is on the network. Save it in the paper's folder.", 0)
+  end
+  if FORMAT == "docx" and image.classes:includes("cpue-figure") then
+    image.src = image.src:gsub("%.svg$", ".png")
+  end
+  if not image.attributes["fig-alt"] then
+    io.stderr:write("cpue note: the image ", image.src, " has no fig-alt, so screen readers get no description.\n")
+    local caption = pandoc.utils.stringify(image.caption)
+    image.attributes["fig-alt"] = caption ~= "" and caption or "Image without a description"
+  end
+  image.attributes["data-alt"] = image.attributes["fig-alt"] -- finish.lua reads it
+  return image
+end
+
+return { { Image = check_image, Inlines = FORMAT == "typst" and describe_equations or nil } }

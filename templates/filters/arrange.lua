@@ -1,0 +1,91 @@
+-- Puts the blocks in order: opens the cells that hold generated text, picks out the addendum,
+-- and gathers tables and figures at the end when `sedar.floats` is "end".
+
+local function holds_generated_text(cell)
+  local found = false
+  cell:walk({ Div = function(div) found = found or div.classes:includes("cpue") end })
+  return found
+end
+
+-- A heading inside a cell's wrapper would be missing from the contents and the bookmarks.
+local function open_cell(div)
+  if div.classes:includes("cell") and holds_generated_text(div) then
+    return div.content:walk({
+      Div = function(inner)
+        if inner.classes:includes("cell-output") or inner.classes:includes("cpue") then return inner.content end
+      end,
+    })
+  elseif div.classes:includes("cpue") then
+    return div.content
+  end
+end
+
+local function is(block, class)
+  return block.t == "Div" and block.classes:includes(class)
+end
+
+local function addendum_only(blocks)
+  local kept, cited = pandoc.Blocks({}), false
+  for _, block in ipairs(blocks) do
+    if is(block, "addendum") then
+      block:walk({ Cite = function(cite) cited = cited or not cite.citations[1].id:match("^%a%a%a?%-") end })
+      kept:extend(block.content)
+    elseif is(block, "provenance") then
+      if cited then
+        kept:insert(pandoc.Header(1, "References", pandoc.Attr("references", { "unnumbered" })))
+        kept:insert(pandoc.Div({}, pandoc.Attr("refs")))
+      end
+      kept:insert(block)
+    end
+  end
+  if not kept:find_if(function(block) return block.t == "Header" end) then
+    error("cpue: the paper has no addendum. Name an earlier index under 'report.previous' in analysis.yml, "
+      .. "or write a section inside ::: {.addendum} and :::.", 0)
+  end
+  return kept
+end
+
+-- "tbl" or "fig" for a numbered float, however the author wrote it.
+local function kind_of(block)
+  local label = block.attr and block.identifier or ""
+  if block.t == "Table" and label == "" then
+    label = pandoc.utils.stringify(block.caption.long):match("{#(tbl%-)") or ""
+  elseif is(block, "cell") and not label:match("^tbl%-") then
+    block:walk({
+      Div = function(div) label = kind_of(div) and div.identifier or label end,
+      Figure = function(figure) label = kind_of(figure) and figure.identifier or label end,
+    })
+  end
+  return label:match("^(tbl)%-") or label:match("^(fig)%-")
+end
+
+local function floats_last(blocks)
+  local text, last = pandoc.Blocks({}), pandoc.Blocks({})
+  local floats = { tbl = pandoc.Blocks({}), fig = pandoc.Blocks({}) }
+  for _, block in ipairs(blocks) do
+    (floats[kind_of(block)] or is(block, "provenance") and last or text):insert(block)
+  end
+  for _, group in ipairs({ { "tbl", "Tables" }, { "fig", "Figures" } }) do
+    if #floats[group[1]] > 0 then
+      text:insert(pandoc.RawBlock("typst", "#pagebreak(weak: true)"))
+      text:insert(pandoc.Header(1, group[2], pandoc.Attr("gathered-" .. group[1], { "unnumbered" })))
+      text:extend(floats[group[1]])
+    end
+  end
+  return text .. last
+end
+
+function Pandoc(doc)
+  local blocks = doc.blocks:walk({ traverse = "topdown", Div = open_cell })
+  if doc.meta.addendum then
+    blocks = addendum_only(blocks)
+  else
+    blocks = blocks:walk({ Div = function(div) return is(div, "addendum") and div.content or nil end })
+  end
+  local place = pandoc.utils.stringify((doc.meta.sedar or {}).floats or "text")
+  if place ~= "text" and place ~= "end" then
+    error("cpue: 'sedar.floats' is '" .. place .. "'. Write 'text' or 'end'.", 0)
+  end
+  doc.blocks = place == "end" and floats_last(blocks) or blocks
+  return doc
+end

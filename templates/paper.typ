@@ -1,0 +1,96 @@
+// The PDF's page design. Pandoc fills in what stands between dollar signs.
+$definitions.typ()$
+
+#let accent = rgb("#17405c")
+#let muted = luma(80)
+#let horizontalrule = line(length: 100%, stroke: 0.4pt)
+
+#set document(
+  title: $cover.typst-title$,
+  author: $cover.typst-authors$,
+  date: $cover.typst-date$,
+)
+#set text(font: "Libertinus Serif", size: 11pt, lang: "$cover.language$", hyphenate: false)
+#set par(justify: true, leading: 0.62em, spacing: 1.05em)
+#set math.equation(alt: "Equation") if sys.version >= version(0, 14, 0)
+#show link: set text(fill: accent)
+// A word too long for any column may break anywhere.
+#show regex("\\S{32,}"): word => word.text.clusters().join(h(0pt))
+
+#let simulated = $if(cover.simulated)$text(fill: rgb("#a02c00"), weight: "bold")[$cover.simulated$]$else$none$endif$
+#set page(
+  paper: "us-letter",
+  margin: (x: 1in, top: 1.05in, bottom: 1in),
+  header: context {
+    set text(size: 9pt, fill: muted)
+    if here().page() == 1 { align(center, simulated) } else [$cover.number$ #h(1fr) #simulated]
+  },
+  footer: context if here().page() > 1 { align(center, text(size: 9.5pt, counter(page).display("1"))) },
+)
+
+#set heading(numbering: $if(section-numbering)$"1.1.1"$elseif(number-sections)$"1.1.1"$else$none$endif$)
+#show heading: set text(fill: accent)
+#show heading: set par(justify: false)
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show heading.where(level: 1): set text(size: 14pt)
+#show heading.where(level: 2): set text(size: 12pt)
+#show heading.where(level: 3): set text(size: 11pt, style: "italic")
+
+#set table(stroke: none, inset: (x: 4pt, y: 3pt))
+#show table: set par(justify: false, leading: 0.45em)
+#show table: set text(size: 9.5pt, number-width: "tabular")
+#show figure: set block(breakable: true)
+#show figure.caption: it => {
+  set text(size: 10pt)
+  set par(leading: 0.5em)
+  let number = context it.counter.display(it.numbering)
+  block(width: 100%, align(left)[#strong[#it.supplement #number.] #it.body])
+}
+#let captioned(it) = if it.caption == none { it } else if it.caption.position == top {
+  block(width: 100%, above: 1.7em, below: 1.7em, {
+    block(sticky: true, below: 0.7em, it.caption)
+    align(center, it.body)
+  })
+} else {
+  block(width: 100%, above: 1.5em, below: 1.7em, breakable: false, {
+    block(width: 100%, below: 0.6em, align(center, it.body))
+    it.caption
+  })
+}
+#show figure.where(kind: "quarto-float-tbl"): captioned
+#show figure.where(kind: "quarto-float-fig"): captioned
+#show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)
+#show <refs>: set text(size: 10pt)
+
+// The parts of the cover and the title page, which filters/cover.lua names.
+#let centred(body, above: 0.8em, ..style) = block(width: 100%, above: above, {
+  set par(justify: false)
+  align(center, text(..style, body))
+})
+#let part = (
+  cover-title: body => { v(1.1in); centred(body, size: 21pt, weight: "bold", fill: accent) },
+  cover-authors: body => centred(body, above: 0.5in, size: 14pt),
+  cover-number: body => centred(body, above: 0.7in, size: 22pt, weight: "bold"),
+  cover-dates: body => { centred(body, above: 0.35in, size: 12pt); v(1fr) },
+  cover-notice: body => block(stroke: (y: 0.5pt + accent), inset: (y: 10pt), width: 100%, emph(body)),
+  cover-citation: body => block(above: 0.35in, { set par(justify: false); body }),
+  page-workshop: body => centred(smallcaps(body), size: 11pt, fill: muted),
+  page-title: body => centred(body, above: 1.2em, size: 16pt, weight: "bold", fill: accent),
+  page-authors: body => centred(body, above: 1.3em, size: 12pt),
+  page-affiliations: body => centred(body, size: 10pt, style: "italic"),
+  page-date: body => centred(body, above: 1.1em, size: 11pt),
+  page-draft: body => centred(body, above: 1.1em, weight: "bold"),
+  provenance: body => { set text(size: 9pt); set par(justify: false); body },
+)
+$for(header-includes)$
+$header-includes$
+$endfor$
+$for(include-before)$
+$include-before$
+$endfor$
+
+$body$
+$for(include-after)$
+
+$include-after$
+$endfor$

@@ -1,0 +1,31 @@
+# The rows of the table of checks, as plain text.
+proportion_positive.check: Share of {{ sets }} with a catch
+proportion_positive.figure: "{{ figure | percent }}"
+proportion_positive.threshold: below {{ (100 * threshold) | given }}%
+positives_per_year.check: Fewest positive {{ sets }} in a year with catch
+positives_per_year.figure: "{{ figure | amount }}"
+positives_per_year.threshold: below {{ threshold }}
+years_without_catch.check: Years without catch
+years_without_catch.figure: "{{ figure | amount }}"
+years_without_catch.threshold: any
+cv.check: Highest annual CV
+cv.figure: "{{ figure | fixed(3) }}"
+cv.threshold: above {{ threshold | given }}
+set_aside.check: Other levels set aside
+set_aside.figure: "{{ figure | amount }}"
+set_aside.threshold: any
+dispersion.check: Overdispersion of the {{ (components.values() | first).label }} model (Pearson χ²/DF)
+dispersion.figure: "{{ figure | fixed(2) }}"
+dispersion.threshold: above {{ threshold | given }}
+normality.check: Normality of the {{ (components.values() | list)[-1].label }} residuals (QQ correlation)
+normality.figure: "{{ figure | fixed(4) }}"
+normality.threshold: below {{ threshold | given }} and Shapiro–Wilk p < 0.05
+confounded.check: Factors confounded with year
+confounded.figure: "{{ figure | amount }}"
+confounded.threshold: any
+single_set.check: Largest change in a year’s index without one {{ set }}{{ " (" ~ single_year ~ ")" if single_year }}
+single_set.figure: "{{ figure | percent }}"
+single_set.threshold: above {{ (100 * threshold) | given }}%
+nominal_ratio.check: Mean index over mean nominal CPUE
+nominal_ratio.figure: "{{ figure | significant }}"
+nominal_ratio.threshold: outside {{ (1 / threshold) | round(3) | given }} to {{ threshold | given }}

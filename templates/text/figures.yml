@@ -1,0 +1,86 @@
+# Captions (Markdown) and alternative text (plain) of the figures.
+map.caption: >-
+  Effort (a) and nominal CPUE of {{ species }} (b) in cells of {{ cells.side | given }}°, over all years.
+  {% if cells.nominal.min() == 0 %}Empty squares had no catch.{% endif %}
+  {% if cells.withheld %}{{ cells.withheld | count("cell") | capital }} with fewer than three vessels {{ "is" if cells.withheld == 1 else "are" }} withheld.{% endif %}
+  {% if impossible %}{{ impossible | count(set) | capital }} with an impossible position {{ "is" if impossible == 1 else "are" }} left off.{% endif %}
+  {% if cells.unplaced > impossible %}{{ (cells.unplaced - impossible) | count(set) | capital }} had no position.{% endif %}
+  The shoreline is from @wessel1996.
+map.alt: >-
+  Two maps of {{ cells.sets | length | count("grid cell") }}. Effort is greatest near {{ busiest[0] }}, with {{ busiest[1] | count(set) }}.
+  The catch rate is highest near {{ richest[0] }}, at {{ richest[1] | significant }} {{ units }}.
+
+coverage.caption: >-
+  Sampling coverage by year. The area of a circle is proportional to the level’s share of that year’s {{ sets }}, and a blank means that the level was not sampled.
+  {% if crosses %}A cross marks a cell withheld for having fewer than three vessels.{% endif %}
+coverage.alt: >-
+  Bubble grids of years against levels, {{ first_year }} to {{ last_year }}. Unsampled combinations of year and level:
+  {% for label, counts in empty.items() %}{{ counts[0] }} of {{ counts[1] }} for {{ label }}{{ loop | then }}{{ "." if loop.last }} {% endfor %}
+
+lengths.caption: >-
+  {{ lengths.label }} of measured {{ species }}, over all years (a) and by year (b). Boxes span the quartiles, with a line at the median, and whiskers span the central 95%.
+  {% if cuts %}Dashed lines divide the life stages.{% endif %}
+  {% if crosses or lengths.partial %}Classes (crosses) and years with fewer than three vessels are withheld.{% endif %}
+lengths.alt: >-
+  A histogram and yearly box plots of {{ lengths.n | count("length") }} from {{ lengths.min | amount }} to {{ lengths.max | amount }}.
+  The mean is {{ lengths.mean | significant }}, and the most common class is {{ mode[0] | given }} to {{ mode[1] | given }}.
+
+index.caption: >-
+  Standardized index of {{ species }} in the {{ survey }}, with {{ confidence }} confidence limits, and nominal CPUE{{ ", each " ~ index_units if report.scale != "absolute" }}.
+  {% if estimated | length <= last_year - first_year %}Gaps are years without an index{{ " or withheld" if withheld_years }}.{% endif %}
+index.alt: >-
+  Line chart from {{ first_year }} to {{ last_year }} with a confidence band.
+  {% if peak %}The index is highest in {{ peak.year }} at {{ peak.index | significant }}, lowest in {{ low.year }} at {{ low.index | significant }},
+  and ends at {{ latest.index | significant }} in {{ latest.year }} ({{ index_units }}).{% endif %}
+  {% if nominal %}Nominal CPUE is highest in {{ nominal.high_year }}.{% endif %}
+
+proportion.caption: >-
+  Proportion of {{ sets }} with a catch of {{ species }}: observed, and fitted by the {{ (components.values() | first).label }} model for the same {{ sets }}.
+  {% if model.is_delta %}The standardized proportion is the probability $p$ that enters the index.{% endif %}
+proportion.alt: >-
+  Line chart of proportions from {{ first_year }} to {{ last_year }}.
+  {% if observed %}The observed proportion is highest in {{ observed.high_year }} at {{ observed.high | fixed(3) }}, and lowest in {{ observed.low_year }} at {{ observed.low | fixed(3) }}.{% endif %}
+
+residuals.caption: >-
+  {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.label }} model.
+  Lines in (a) and (b) show the standard normal distribution. Squares in (c) to (e) are means in groups of fitted values,
+  and the line in (e) is the fitted mean. Boxes span the quartiles, and whiskers the central 95%.
+  {% if confidential %}Levels with fewer than three vessels are withheld.{% endif %}
+residuals.alt: >-
+  A histogram, a QQ plot, scatter plots against fitted values, and box plots by year{{ " and factor" if by_factor }} of {{ count | count("residual") }}
+  from the {{ component.label }} model. Their median is {{ quantiles[1] | fixed(2) }}, and the central 95% run from {{ quantiles[0] | fixed(2) }} to {{ quantiles[2] | fixed(2) }},
+  against −1.96 to 1.96 for a standard normal.
+
+steps.caption: >-
+  Step plot: the index with year alone, and as each term is added{{ " to the components that have it" if model.is_delta }}. Each series is divided by its mean.
+steps.alt: >-
+  Line chart of {{ names | length | count }} series: {{ names | listed }}.
+  {% if gap %}The last differs most from the first in {{ gap.high_year }}, by {{ gap.high | percent }}.{% endif %}
+
+influence.caption: >-
+  Annual influence of each term. A value above 1 means that the year’s {{ sets }} fell more than usual in levels with high fitted values, so that standardizing lowers that year.
+  {% if components.values() | map(attribute="formula") | select("contains", "×") | list %}Terms in an interaction are not shown.{% endif %}
+influence.alt: >-
+  Line charts of influence by year.
+  {% for part, label, range in ranges if range %}In the {{ part }} model, {{ label }} runs from {{ range.low | fixed(2) }} in {{ range.low_year }} to {{ range.high | fixed(2) }} in {{ range.high_year }}. {% endfor %}
+
+cdi.caption: >-
+  Coefficient–distribution–influence {{ "plot" if overall | length == 1 else "plots" }} for {{ overall | listed }} in the {{ component.label }} model.
+  Top: each level’s effect relative to the mean, ± one standard error. Below: the levels’ shares of each year’s {{ "positive " if component.name == "positive" }}{{ sets }}. Right: the annual influence.
+  {% if confidential %}Crosses and missing points are withheld.{% endif %}
+cdi.alt: >-
+  Level effects above bubble grids of sampling by year, with influence at the side, for the {{ component.label }} model. Overall influence is
+  {% for label, size in overall.items() %}{{ size | percent }} for {{ label }}{{ loop | then }}{{ "." if loop.last }} {% endfor %}
+
+retrospective.caption: >-
+  Retrospective analysis: the index refitted, with the same terms, to the data up to each of the last years. Each series is divided by its mean over the years that all share.
+retrospective.alt: >-
+  Line chart of series ending in {{ ends | years }}.
+  {% if gap %}The shortest differs from the full series by at most {{ gap.high | percent }}, in {{ gap.high_year }}.{% endif %}
+
+comparison.caption: >-
+  The standardized indices, each divided by its mean over
+  {% if shared %}the years that all share ({{ shared | years }}){% else %}its own years, since no year is common to all{% endif %}.
+comparison.alt: >-
+  Line chart of {{ series | length | count }} series.
+  {% for label, range in series if range %}{{ label }} is highest in {{ range.high_year }} and lowest in {{ range.low_year }}. {% endfor %}
