@@ -36,8 +36,8 @@ PAPER = f"""\
 ---
 title: An index from simulated data
 author: [{{name: Example Laboratory}}]
-date: 2020-01-15
 sedar:
+  submitted: 2020-01-15
   number: {NUMBER}
 ---
 

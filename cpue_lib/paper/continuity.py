@@ -16,7 +16,7 @@ from cpue_lib.paper.numbers import YEAR, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table
 from cpue_lib.paper.words import Words
 
-_PHRASES = "continuity"  # templates/text/continuity.yml
+_PHRASES = "continuity-captions"  # in templates/text
 
 
 def section(
@@ -56,10 +56,10 @@ def _facts(one: Continuity) -> Facts:
     if one.years:
         table = one.years.table.set_index("year")
         shared = table.loc[one.years.shared]
-        year = shared["scaled_change"].abs().idxmax()
+        at = int(shared["scaled_change"].abs().argmax())
         cvs = shared[["old_cv", "new_cv"]].dropna()
         known |= {
-            "largest": {"year": int(year), "share": float(shared["scaled_change"][year]) / 100},
+            "largest": {"year": one.years.shared[at], "share": float(shared["scaled_change"].iloc[at]) / 100},
             "level": float(shared["new_index"].mean() / shared["old_index"].mean()),
             "correlation": one.years.correlation if math.isfinite(one.years.correlation) else None,
             "mean_cv": {"old": cvs["old_cv"].mean(), "new": cvs["new_cv"].mean(), "years": len(cvs)},

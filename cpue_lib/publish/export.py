@@ -163,7 +163,7 @@ def _sheets(revision: Revision, names: list[str]) -> Iterator[Sheet]:
         mark = "Simulated data." * any(one.analysis.simulated for one in revision.snapshots.values())
         for table in Paper(revision.analysis).tables():
             caption = re.sub(r"\\(.)|\*", r"\1", table.caption)  # without its Markdown
-            about = " ".join(filter(None, [caption, table.closing, table.note, mark]))
+            about = " ".join(filter(None, [caption, table.closing and f"{table.closing}.", table.note, mark]))
             yield table.label.removeprefix("tbl-"), about, table.records()
 
 

@@ -65,7 +65,7 @@ def build_site(folder: Path, out: Path, title: str) -> Site:
             continue
         if not any(out / name in files for name in copies):  # else it is a second copy of one archive
             files |= {out / name: content for name, content in copies.items()}
-            papers.setdefault(listed.manifest.number or listed.manifest.title, []).append(listed)
+            papers.setdefault(_identity(listed.manifest), []).append(listed)
     ordered = [
         sorted(papers[key], key=lambda one: (one.manifest.created, one.manifest.revision or 0))[::-1]
         for key in sorted(papers)
@@ -81,6 +81,11 @@ def build_site(folder: Path, out: Path, title: str) -> Site:
         raise refuse(template, f"is not a valid template: {error}", "Correct it, or delete it.") from None
     write_files(files | {page: f"{html}\n{_MARK}".encode(errors="replace")})
     return Site(page, ordered, left_out)
+
+
+def _identity(manifest: Manifest) -> str:
+    """The document number, unless there is none or it is still the starter's SEDAR##-DW-##."""
+    return manifest.number if manifest.number and "#" not in manifest.number else manifest.title
 
 
 def _listed(archive: Archive) -> tuple[Listed, dict[str, bytes]]:

@@ -66,7 +66,7 @@ def test_a_published_index_is_scaled_over_the_shared_years(paper):
     index = publish(paper, {2002: 1, 2003: 2, 2004: 1})
     _, words = section(paper, ANALYSIS + TABLE)
     ratio = (1 + index[2003] / index.loc[2002:2004].sum()) / 2
-    assert f"differ most in 2002, where the present index is {100 * (2 * ratio - 1):.1f}% higher" in words
+    assert f"difference is in 2002, where the present index is {100 * (2 * ratio - 1):.1f}% higher" in words
     assert "its data and model were not compared" in words and "Earlier CV" not in words
     alt = re.search(r'fig-alt="([^"]*)"', words)[1]
     assert f"The present index is highest in {index.idxmax()}" in alt

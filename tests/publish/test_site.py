@@ -39,6 +39,14 @@ def test_text_from_an_archive_stays_text_and_its_files_stay_in_the_site(tmp_path
     assert links and all(path.resolve().is_relative_to((tmp_path / "site").resolve()) for path in links)
 
 
+def test_papers_that_await_their_numbers_are_not_taken_for_one(tmp_path, cpue):
+    for name in "ab":
+        freeze(
+            make_paper(tmp_path / name, text=PAPER.replace("00-DW-01", "##-DW-##").replace("An index", name))
+        )
+    assert "Listed 2 papers" in cpue("site", tmp_path).stdout
+
+
 def test_a_damaged_archive_is_left_out_and_reported(tmp_path, cpue):
     paper = make_paper(tmp_path)
     freeze(paper)

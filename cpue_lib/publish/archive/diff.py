@@ -67,7 +67,7 @@ def _data(changes: Changes) -> Iterator[str]:
         else:
             yield f"{file.subject}: {'added' if file.new else 'removed'}"
     if changes.sets[0] != changes.sets[1]:
-        yield "sets analysed: {:,} -> {:,}".format(*changes.sets)
+        yield "sets analyzed: {:,} -> {:,}".format(*changes.sets)
     for years, what in (
         (changes.years_added, "years added"),
         (changes.years_removed, "years removed"),
@@ -86,4 +86,4 @@ def _by_year(years: YearChanges) -> list[str]:
     ]
     headers = [header for header, _ in _COLUMNS.values()]
     table = tabulate(rows, headers, disable_numparse=True, stralign="right").splitlines()
-    return [*table, "The scaled change is that left once each index is divided by its mean in shared years."]
+    return [*table, "Scaled change: after each index is divided by its mean over the shared years."]

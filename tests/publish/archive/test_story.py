@@ -37,6 +37,7 @@ def test_submit_revise_diff_addendum_move_and_verify(tmp_path, cpue):
 
     draft = make_paper(tmp_path / "work")
     project, engine = tmp_path / "work/project", ("--engine", "builtin")
+    (tmp_path / "work/_quarto.yml").unlink()  # so that the new paper is a project of its own
     run("new", project, "--analysis", draft / "analysis.yml")
     (project / "paper.qmd").write_text(PAPER + BODY, encoding="utf-8")
     run("archive", project, *engine)
