@@ -5,19 +5,36 @@ from typing import Any
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import FORMAT
 
+_BLANK = {"type": "null"}
+
+
+def _or_blank(rule: dict[str, Any]) -> dict[str, Any]:
+    """A blank key counts as absent, and in an override removes the key."""
+    about = {name: rule[name] for name in ("description", "default") if rule.get(name) is not None}
+    choices = rule.get("anyOf") or [{k: v for k, v in rule.items() if k not in ("title", *about)}]
+    return about | {"anyOf": [*(choice for choice in choices if choice != _BLANK), _BLANK]}
+
 
 def json_schema() -> dict[str, Any]:
     schema = Analysis.model_json_schema(by_alias=True)
-    keys = schema.pop("properties")
-    replace = {"type": "array", "items": {"type": "string"}, "description": "Keys not to inherit."}
-    # An override may give any part of a section, so only the top level keeps its required keys.
+    replace = {
+        "type": ["array", "string"],
+        "items": {"type": "string"},
+        "description": "Keys not to inherit.",
+    }
+    # An override may give any part of a section, and the base may leave a key to its indices.
     for section in schema["$defs"].values():
         section.pop("required", None)
+    for section in (schema, *schema["$defs"].values()):
+        for name, rule in section.get("properties", {}).items():
+            if isinstance(entries := rule.get("additionalProperties"), dict):
+                rule["additionalProperties"] = _or_blank(entries)
+            section["properties"][name] = _or_blank(rule)
+    keys = schema.pop("properties")
     schema["$defs"]["Override"] = {
         "type": ["object", "boolean", "null"],
         "additionalProperties": False,
-        "properties": {name: {"anyOf": [rule, {"type": "null"}]} for name, rule in keys.items()}
-        | {"replace": replace},
+        "properties": keys | {"replace": replace},
     }
     indices = {
         "type": "object",
@@ -27,6 +44,10 @@ def json_schema() -> dict[str, Any]:
     return schema | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "analysis.yml",
-        "required": ["format", *schema["required"]],
-        "properties": {"format": {"const": FORMAT}, **keys, "indices": indices},
+        "required": ["format"],
+        "properties": {
+            "format": {"const": FORMAT, "description": "The version of these keys."},
+            **keys,
+            "indices": indices,
+        },
     }

@@ -34,6 +34,10 @@ class Joined:
         counts = np.where(share == 0, 0, self.count * share)
         return np.bincount(self.set, counts, len(self.covered)).astype(float)
 
+    @property
+    def measured(self) -> Floats:
+        return self.total(np.isfinite(self.length))
+
     def where(self, condition: Expression) -> Floats:
         return self.total(self.scope.condition(condition))
 
@@ -117,7 +121,7 @@ def _shared_codes(sets: Table, ours: str, animals: Table, theirs: str) -> Ints:
 def stage_catch(joined: Joined, catch: Floats, stage: Stage, rule: str, sets: Table) -> tuple[Floats, Mask]:
     """The stage's catch in each set, and the sets that the rule for unmeasured animals removes."""
     low, high = stage.bounds
-    measured = joined.total(np.isfinite(joined.length))
+    measured = joined.measured
     inside = joined.total((joined.length >= low) & (joined.length < high))
     unmeasured = catch - measured
     if (excess := unmeasured < -1e-9).any():

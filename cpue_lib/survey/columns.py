@@ -83,6 +83,9 @@ class Columns:
         if not (mark and self.options.decimal):
             with self._unless_ambiguous(name):
                 mark = numbers.column_mark(cells.spelt(), mark, self.grid.delimiter)
+        if not self._file_mark and mark == "." and cells.texts.str.fullmatch(r"\d{1,3},\d{3}").any():
+            remedy = "If it is a decimal mark, set 'decimal: comma' beside 'file'."
+            self.note(name, "the comma was read as a thousands separator.", remedy)
         if mark == "," and cells.stored is not None:
             return cells.texts.mask(cells.stored, cells.texts.str.replace(".", ",", regex=False)), mark
         return cells.texts, mark

@@ -89,6 +89,7 @@ class _Reader:
             numbers["catch"], unmeasured = stage_catch(
                 joined, all_stages, stage, analysis.unmeasured, self.table
             )
+            screening.note_unmeasured_years(self.table, numbers["year"], all_stages, joined.measured)
         kept = self.complete(numbers, factors, unmeasured)
         pairs = {name: values[kept] for name, values in self.pairs(joined).items()}
         self.scope = self.scope.on(self.table.take(kept))
@@ -104,7 +105,7 @@ class _Reader:
         if not data.key and not data.animals:
             screening.note_repeats(self.table)
         in_count = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
-        lacking = (all_stages - joined.total(np.isfinite(joined.length)))[in_count] if joined else np.zeros(0)
+        lacking = (all_stages - joined.measured)[in_count] if joined else np.zeros(0)
         account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))))
         rows = self.table.row_numbers
         return Part(

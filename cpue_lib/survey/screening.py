@@ -85,6 +85,15 @@ def note_removal(table: Table, removal: Removal, gone: Mask) -> None:
         table.note(gone, f"{sets} ({gone.mean():.0%}) were removed: {removal.reason}.", remedy)
 
 
+def note_unmeasured_years(table: Table, year: Floats, catch: Floats, measured: Floats) -> None:
+    caught = (catch > 0) & np.isfinite(year)
+    if (years := np.setdiff1d(year[caught], year[measured > 0])).size:
+        cause = f"no animal of {some([int(y) for y in years], 30)} was measured, so no stage is known there."
+        table.note(
+            caught & np.isin(year, years), cause, "Remove those years from this index with a 'keep' rule."
+        )
+
+
 def note_repeats(table: Table) -> None:
     """Rows that repeat another in every cell, in a file whose rows otherwise differ."""
     columns = sorted(table.columns.grid.columns, key=lambda cells: -len(cells.written))

@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpue_lib.errors import CpueError
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.spec.load import load
+from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.draft import draft_analysis
+
+
+@pytest.fixture
+def drafted(tmp_path):
+    def draft(data):
+        if isinstance(data, pd.DataFrame):
+            data.to_csv(path := tmp_path / "my #1 'sets' [all].csv", index=False)
+            data = path
+        text = draft_analysis(data, tmp_path / "papers" / "new")
+        (tmp_path / "papers" / "new").mkdir(parents=True, exist_ok=True)
+        (file := tmp_path / "papers" / "new" / "analysis.yml").write_text(text, encoding="utf-8")
+        return file
+
+    return draft
+
+
+@pytest.fixture
+def sets():
+    random, n = np.random.default_rng(1), 120
+    frame = pd.DataFrame({"Set ID": np.arange(n) + 1})
+    frame["Sample Date"] = [f"{15 + i % 9}/0{5 + i % 3}/{2001 + i // 30}" for i in range(n)]
+    frame["Area: name"] = random.choice(["NO", "NA", "x # y"], n)
+    frame["Depth (m)"] = np.r_[-9999, random.uniform(5, 40, n - 1).round(1)]
+    frame["No. hooks"], frame["Soak-time"] = np.r_[100, 0, [100] * (n - 2)], random.uniform(1, 2, n).round(2)
+    frame["Blacktip count"] = random.poisson(1, n)
+    return frame
+
+
+def test_a_draft_of_awkward_columns_fits_as_it_stands(drafted, sets):
+    file = drafted(sets)
+    result = fit_spec(load(file))["all"]
+    survey, kept = result.survey, sets[2:]
+    assert survey.cpue.tolist() == (kept["Blacktip count"] / (100 * kept["Soak-time"])).tolist()
+    assert list(survey.variables) == ["year", "area name", "month", "depth"]
+    assert result.analysis.species.common == "blacktip"
+    assert np.isfinite(result.table["index"]).sum() == 4
+    lines = file.read_text(encoding="utf-8").splitlines()
+    assert lines[0] == "# yaml-language-server: $schema=analysis.schema.json"
+    for key in ("survey", "year", "catch", "effort", "key", "missing", "depth"):
+        assert "# GUESS" in next(line for line in lines if line.strip().startswith(f"{key}:"))
+
+
+def test_a_table_by_species_is_summed_to_sets(drafted, sets):
+    sets = sets.rename(columns={"Blacktip count": "Number"})[2:]
+    caught = sets.assign(Species=np.where(sets.Number > 0, "Gray's shark", ""))
+    survey = read_surveys(load(drafted(pd.concat([caught, sets[:9].assign(Species="Ray", Number=4)]))))["all"]
+    assert survey.catch.tolist() == sets.Number.tolist()
+
+
+def test_the_sheet_of_sets_is_chosen(drafted, sets, tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"About": ["a note"] * 200}).to_excel(book, sheet_name="Read me", index=False)
+        sets.to_excel(book, sheet_name="2001 #on", index=False)
+    assert len(read_surveys(load(drafted(tmp_path / "book.xlsx")))["all"]) == 118
+
+
+def test_two_digit_years(drafted):
+    frame = pd.DataFrame({"YR": [98, 99, 0, 1], "catch": [0, 1, 2, 0]})
+    assert read_surveys(load(drafted(frame)))["all"].years.tolist() == [1998, 1999, 2000, 2001]
+
+
+@pytest.mark.parametrize(("column", "what"), [("Sample Date", "year"), ("Blacktip count", "catch")])
+def test_what_cannot_be_guessed_is_asked_for(drafted, sets, column, what):
+    file = drafted(sets.drop(columns=column))
+    assert f"# TO DO: no column looks like a {what}" in file.read_text(encoding="utf-8")
+    with pytest.raises(CpueError, match=f"no {what}.* is named\n.*'{what}:'"):
+        load(file)
+
+
+@pytest.mark.parametrize(
+    ("name", "catch", "count"),
+    [
+        ("seamap-trawl/tows.csv", "rhizoprionodon_terraenovae", 7412),
+        ("alaska-longline/ADFG_SEAK_LL2022.csv", "dogf_no", 1891),
+        ("iphc-longline/sets.csv", "O32.Pacific.halibut.count", 4340),
+        ("florida-seine/tqm_cn_c.sas7bdat", "number", 3131),
+    ],
+)
+def test_real_files(drafted, shared, name, catch, count):
+    spec = load(drafted(shared / "data" / name))
+    survey = read_surveys(spec)["all"]
+    assert (spec.indices["all"].data.catch.text, *survey.account.sets_read.values()) == (catch, count)
+    assert len(survey) > 0.95 * count and survey.position is not None
