@@ -4,6 +4,11 @@ $definitions.typ()$
 #let accent = rgb("#17405c")
 #let muted = luma(80)
 #let horizontalrule = line(length: 100%, stroke: 0.4pt)
+// Quarto's output expects these.
+#let (equation-numbering, callout-numbering) = ("(1)", "1")
+#let subfloat-numbering(parent, child) = numbering("1a", parent, child)
+#let (theorem-inherited-levels, theorem-numbering) = (0, place => "1.1")
+#let theorem-render(prefix: none, title: "", full-title: auto, body) = [#strong(full-title). #body]
 
 #set document(
   title: $cover.typst-title$,
@@ -52,11 +57,14 @@ $definitions.typ()$
     align(center, it.body)
   })
 } else {
-  block(width: 100%, above: 1.5em, below: 1.7em, breakable: false, {
+  let whole = block(width: 100%, above: 1.5em, below: 1.7em, breakable: false, {
     block(width: 100%, below: 0.6em, align(center, it.body))
     it.caption
   })
+  // Among text, a figure floats so that it leaves no gap on the page before it.
+  if "$sedar.floats$" == "end" { whole } else { place(bottom, float: true, clearance: 1.7em, whole) }
 }
+#show heading.where(level: 1): it => { place.flush(); it }
 #show figure.where(kind: "quarto-float-tbl"): captioned
 #show figure.where(kind: "quarto-float-fig"): captioned
 #show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)

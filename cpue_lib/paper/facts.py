@@ -3,6 +3,7 @@
 Authors' reworded templates use these names, so a name may be added but never removed.
 """
 
+import re
 from typing import Any
 
 from scipy.special import ndtr
@@ -21,6 +22,17 @@ Facts = dict[str, Any]
 def title_of(evidence: Evidence) -> str:
     result = evidence.result
     return result.analysis.title or ("Base" if result.name == BASE else result.name)
+
+
+def set_name(evidence: Evidence) -> str:
+    """Unless it is given, the word in units such as 'sharks per tow'."""
+    data = evidence.result.analysis.data
+    in_units = re.search(r"\bper (tow|haul|trawl)$", data.units or "")
+    return (
+        in_units[1]
+        if in_units and "set_name" not in data.model_fields_set and not data.effort
+        else data.set_name
+    )
 
 
 def term_label(evidence: Evidence, term: Term) -> str:
@@ -78,8 +90,8 @@ def facts(evidence: Evidence) -> Facts:
         "confidential": analysis.confidential,
         "units": analysis.units,
         "index_units": index_units(evidence),
-        "set": analysis.data.set_name,
-        "sets": plural(analysis.data.set_name),
+        "set": set_name(evidence),
+        "sets": plural(set_name(evidence)),
         "analysis": analysis,
         "model": model,
         "conventions": model.in_force,
@@ -197,6 +209,7 @@ def _component(evidence: Evidence, part: ComponentResult) -> Facts:
         "dropped": [
             term_label(evidence, s.term) for s in chosen if s.drops and s.term not in part.final.terms
         ],
+        "cv_terms": [term_label(evidence, term) for term in evidence.result.cv_terms.get(part.name, ())],
         "year_appended": part.selection.year_appended,
         "year_step": year_step,
         "constant": part.selection.constant,

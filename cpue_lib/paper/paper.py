@@ -8,7 +8,7 @@ from typing import Any
 
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.index.study import study
-from cpue_lib.paper import values
+from cpue_lib.paper import continuity, values
 from cpue_lib.paper.catalogue import TABLES, Catalogue, Float
 from cpue_lib.paper.facts import Facts, facts
 from cpue_lib.paper.figures import figure
@@ -57,9 +57,7 @@ class Paper:
 
     def continuity(self) -> Markdown:
         """The comparison with the index that `report.previous` names, or nothing."""
-        from cpue_lib.paper.continuity import section
-
-        return self._shown(section(self._study, self._facts, self._words, self._markdown))
+        return self._shown(continuity.section(self._study, self._facts, self._words, self._markdown))
 
     def tables(self) -> list[Table]:
         """Every table, as data."""
@@ -69,7 +67,8 @@ class Paper:
             for name in TABLES
             for item in self._catalogue.of("tbl", name, index)
         )
-        return list({item.label: item for item in found if isinstance(item, Table)}.values())
+        distinct = {item.label: item for item in found if isinstance(item, Table)}
+        return [*distinct.values(), *continuity.tables(self._study, self._facts, self._words)]
 
     def _index(self, index: str | None) -> str:
         if index is not None and index not in self._facts:

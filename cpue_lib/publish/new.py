@@ -60,6 +60,8 @@ def _start(
         files |= {
             folder / path.relative_to(shipped): path.read_bytes() for path in (shipped / PROJECT, *design)
         }
+        if not (folder / ".gitattributes").exists():
+            files[folder / ".gitattributes"] = b"# Archives are verified byte for byte.\narchives/** -text\n"
     write_new_files(files)
     return [folder / ANALYSIS, folder / PAPER]
 

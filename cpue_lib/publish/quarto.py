@@ -19,21 +19,30 @@ def build(document: Document, formats: list[str], addendum: bool) -> Built:
     stem = f"cpue-render-{secrets.token_hex(4)}"
     source, out = document.folder / f"{stem}.qmd", document.root / f"_{stem}"
     write_new_files({source: read_text(document.path).encode()})
-    command = [quarto, "render", source.name, "--to", ",".join(WRITERS[name] for name in formats)]
-    command += ["--output-dir", out.name, *["--metadata", "addendum:true"] * addendum]
+    command = [
+        quarto,
+        "render",
+        source.name,
+        "--output-dir",
+        out.name,
+        *["--metadata", "addendum:true"] * addendum,
+    ]
+    contents, notes = {}, []
     try:
-        said = run(command, document.folder, os.environ | {"QUARTO_PYTHON": sys.executable})
-        _require_success(Said(said.failed, said.text.replace(stem, "paper")), document)
-        made = out / document.folder.relative_to(document.root)
-        contents = {name: (made / f"{stem}.{name}").read_bytes() for name in formats}
+        for name in formats:
+            environment = os.environ | {"QUARTO_PYTHON": sys.executable}
+            said = run([*command, "--to", WRITERS[name]], document.folder, environment)
+            _require_success(Said(said.failed, said.text.replace(stem, "paper")), document)
+            contents[name] = (
+                out / document.folder.relative_to(document.root) / f"{stem}.{name}"
+            ).read_bytes()
+            notes += said.notes
     finally:
         for leftover in (out, *document.folder.glob(f"{stem}*")):
             shutil.rmtree(leftover, ignore_errors=True) if leftover.is_dir() else leftover.unlink(
                 missing_ok=True
             )
-    return Built(
-        f"Quarto {run([quarto, '--version'], document.folder).text.split()[-1]}", contents, said.notes
-    )
+    return Built(f"Quarto {run([quarto, '--version'], document.folder).text.split()[-1]}", contents, notes)
 
 
 def _require_success(said: Said, document: Document) -> None:

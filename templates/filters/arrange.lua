@@ -7,16 +7,29 @@ local function holds_generated_text(cell)
   return found
 end
 
+-- A generated table comes in every format, and Quarto would spend seconds converting the HTML one.
+local function for_this_format(raw)
+  if raw.format ~= (FORMAT == "docx" and "openxml" or FORMAT) then return {} end
+end
+
 -- A heading inside a cell's wrapper would be missing from the contents and the bookmarks.
 local function open_cell(div)
   if div.classes:includes("cell") and holds_generated_text(div) then
     return div.content:walk({
       Div = function(inner)
-        if inner.classes:includes("cell-output") or inner.classes:includes("cpue") then return inner.content end
+        return (inner.classes:includes("cell-output") and inner.content or nil)
       end,
     })
-  elseif div.classes:includes("cpue") then
-    return div.content
+  end
+end
+
+local function open_generated(div)
+  if div.classes:includes("cpue") then
+    return div.content:walk({
+      Div = function(inner)
+        return inner.identifier:match("^tbl%-") and inner:walk({ RawBlock = for_this_format }) or nil
+      end,
+    })
   end
 end
 
@@ -76,7 +89,7 @@ local function floats_last(blocks)
 end
 
 function Pandoc(doc)
-  local blocks = doc.blocks:walk({ traverse = "topdown", Div = open_cell })
+  local blocks = doc.blocks:walk({ Div = open_cell }):walk({ Div = open_generated })
   if doc.meta.addendum then
     blocks = addendum_only(blocks)
   else

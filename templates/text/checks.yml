@@ -11,15 +11,15 @@ years_without_catch.threshold: any
 cv.check: Highest annual CV
 cv.figure: "{{ figure | fixed(3) }}"
 cv.threshold: above {{ threshold | given }}
-set_aside.check: Other levels set aside
+set_aside.check: Levels set aside, besides those years
 set_aside.figure: "{{ figure | amount }}"
 set_aside.threshold: any
-dispersion.check: Overdispersion of the {{ (components.values() | first).label }} model (Pearson χ²/DF)
+dispersion.check: Pearson χ²/DF of the {{ (components.values() | first).label }} model
 dispersion.figure: "{{ figure | fixed(2) }}"
 dispersion.threshold: above {{ threshold | given }}
-normality.check: Normality of the {{ (components.values() | list)[-1].label }} residuals (QQ correlation)
+normality.check: QQ correlation of the {{ (components.values() | list)[-1].label }} residuals
 normality.figure: "{{ figure | fixed(4) }}"
-normality.threshold: below {{ threshold | given }} and Shapiro–Wilk p < 0.05
+normality.threshold: below {{ threshold | given }}, with p < 0.05
 confounded.check: Factors confounded with year
 confounded.figure: "{{ figure | amount }}"
 confounded.threshold: any

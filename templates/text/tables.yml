@@ -94,6 +94,7 @@ index.note: >-
 checks.caption: Checks of fitness for use.
 checks.note: >-
   A flag marks evidence to weigh, and is no verdict on the index.
-  {% if model.is_delta %}Overdispersion is measured on {{ sets }} pooled by the binomial model’s terms.{% endif %}
+  Pearson χ²/DF measures overdispersion{{ ', on ' ~ sets ~ ' pooled by the model’s terms' if model.is_delta }}.
+  The QQ correlation measures normality, and p is from the Shapiro–Wilk test.
   The single {{ set }} is the most influential of ten that were screened and left out in turn, in years with two or more positive {{ sets }}.
   {% if checks.values() | map(attribute="figure") | reject("finite") | list %}A dash marks a check that cannot be computed.{% endif %}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.index import description
 from cpue_lib.index.evidence import Evidence
 from cpue_lib.paper.figures.figure import Figure, digest
-from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes
+from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes, text_width, wrapped
 from cpue_lib.paper.words import capital
 
 if TYPE_CHECKING:
@@ -30,16 +31,14 @@ def level_names(evidence: Evidence, name: str) -> list[str]:
     return [str(n + 1) for n in range(len(table))] if table["withheld"].all() else table.index.tolist()
 
 
-def bubbles(sheet: Sheet, axes: Axes, years: Ints, share: Floats, names: list[str], height: float) -> None:
-    """Circles whose area is a level's share of a year's sets. A cross marks a withheld cell."""
-    pitch = 72 * min(height / (np.ptp(years) + 1.4) * 1.7, sheet.width_of(axes) / len(names), 0.2)
+def bubbles(axes: Axes, years: Ints, share: Floats, pitch: float, upright: bool) -> None:
+    """Circles whose area is a level's share of a year's sets, `pitch` inches apart. A cross marks a withheld cell."""
+    order = slice(None, None, -1 if upright else 1)
     year, level = np.nonzero(share > 0)
-    area = pitch**2 * share[year, level] / share[year, level].max(initial=1e-9)
-    axes.scatter(level, years[year], area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
+    area = (72 * min(pitch, 0.19)) ** 2 * share[year, level] / share[year, level].max(initial=1e-9)
+    axes.scatter(*(years[year], level)[order], area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
     year, level = np.nonzero(np.isnan(share))
-    axes.plot(level, years[year], "x", color=GREY, markersize=3, markeredgewidth=0.6)
-    sheet.years(axes, years, vertical=True)
-    sheet.levels(axes, names)
+    axes.plot(*(years[year], level)[order], "x", color=GREY, markersize=3, markeredgewidth=0.6)
 
 
 def coverage(evidence: Evidence) -> list[Figure]:
@@ -52,12 +51,19 @@ def coverage(evidence: Evidence) -> list[Figure]:
     names = {name: level_names(evidence, name) for name in shares}
 
     def draw(sheet: Sheet) -> None:
-        rows = panel_rows(list(shares))
-        height = float(np.clip(0.085 * np.ptp(survey.years), 1.4, max(5.2 / len(rows), 1.4)))
-        for row in rows:
-            panels = sheet.row([capital(analysis.label(name)) for name in row], height, 0.2, len(rows[0]))
-            for axes, name in zip(panels, row, strict=True):
-                bubbles(sheet, axes, survey.years, shares[name], names[name], height)
+        step = min(0.19, (6.8 - 0.3 * len(names)) / sum(len(levels) + 0.4 for levels in names.values()))
+        every = math.ceil(0.1 / step)
+        labels = {name: [wrapped(level, 1.9) for level in levels[::every]] for name, levels in names.items()}
+        left = 0.15 + text_width(label for shown in labels.values() for label in shown)
+        for name, levels in names.items():
+            (axes,) = sheet.row([capital(analysis.label(name))], step * (len(levels) + 0.4), 0.05, left=left)
+            pitch = min(step, sheet.width_of(axes) / (np.ptp(survey.years) + 1.4))
+            bubbles(axes, survey.years, shares[name], pitch, upright=False)
+            axes.set_yticks(range(0, len(levels), every), labels[name])
+            axes.set_ylim(len(levels) - 0.3, -0.7)
+            sheet.years(axes, survey.years)
+            axes.tick_params(labelbottom=name == list(names)[-1])
+        sheet.height += 0.2
 
     empty = {analysis.label(name): (int((share == 0).sum()), share.size) for name, share in shares.items()}
     facts = {"empty": empty, "crosses": any(np.isnan(share).any() for share in shares.values())}

@@ -13,7 +13,7 @@ from cpue_lib.paper.facts import component_label
 from cpue_lib.paper.figures.data import bubbles, level_names, panel_rows
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.index import extremes
-from cpue_lib.paper.figures.sheet import DARK, GREY, WIDTH, Sheet, series_style, with_gaps
+from cpue_lib.paper.figures.sheet import DARK, GREY, LEFT, WIDTH, Sheet, series_style, with_gaps
 from cpue_lib.paper.words import capital
 
 _TERMS_IN_A_FIGURE = 4
@@ -65,15 +65,15 @@ def cdi(evidence: Evidence) -> list[Figure]:
 def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Sheet) -> None:
     survey, label = evidence.result.survey, evidence.result.analysis.label
     by_variable = {each.variable: each for each in influences}
-    height = float(np.clip(0.07 * np.ptp(survey.years), 1.2, 1.8))
+    height = float(np.clip(0.085 * np.ptp(survey.years), 1.2, 1.9))
     rows = panel_rows(list(by_variable), 2)
     for row in rows:
         across = len(rows[0])
         side = 0.75 if across > 1 else 1.6
-        tops = sheet.row([capital(label(variable)) for variable in row], 0.8, 0.06, across, side + 0.2)
+        tops = sheet.row([capital(label(variable)) for variable in row], 0.8, 0.06, across, right=side + 0.2)
         start = sheet.height
         for number, (top, variable) in enumerate(zip(tops, row, strict=True)):
-            each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + 0.62
+            each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + LEFT
             level, names = description.groups_of(survey.variables[variable])
             hidden = too_few_vessels(survey, level[each.sets], len(names), each.sets)
             effect, at = np.where(hidden, np.nan, each.effect), np.arange(len(names))
@@ -86,7 +86,10 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
             sheet.label(top, y="Odds ratio" if name == "binomial" else "Multiplier")
             middle = sheet.panel(left, start, width, height)
             share = description.coverage(survey, variable, each.sets)
-            bubbles(sheet, middle, survey.years, share, level_names(evidence, variable), height)
+            pitch = min(1.3 * height / (np.ptp(survey.years) + 1.4), width / len(names))
+            bubbles(middle, survey.years, share, pitch, upright=True)
+            sheet.years(middle, survey.years, vertical=True)
+            sheet.levels(middle, level_names(evidence, variable))
             right = sheet.panel(left + width + 0.08, start, side, height)
             right.axvline(1, color=GREY, linewidth=0.5)
             right.plot(

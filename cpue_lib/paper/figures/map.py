@@ -11,6 +11,7 @@ import numpy as np
 from cpue_lib.arrays import Floats
 from cpue_lib.index.description import MapCells, map_cells
 from cpue_lib.index.evidence import Evidence
+from cpue_lib.paper.facts import set_name
 from cpue_lib.paper.figures.coast import Box, shapes
 from cpue_lib.paper.figures.figure import Figure, digest
 from cpue_lib.paper.figures.sheet import ACCENT, GREY, WIDTH, Sheet, wrapped
@@ -75,7 +76,7 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
             panels += sheet.row([title], height, 0.25, right=1.0)
             bars.append((WIDTH - 0.88, sheet.height - 0.25 - height, 0.1, height))
     layers = {layer: list(shapes(layer, box)) for layer in ("gshhs", "states", "countries")}
-    labels = (capital(plural(analysis.data.set_name)), f"Nominal CPUE ({analysis.units})")
+    labels = (capital(plural(set_name(evidence))), f"Nominal CPUE ({analysis.units})")
     for axes, bar, values, label in zip(panels, bars, (cells.sets * 1.0, cells.nominal), labels, strict=True):
         _land(axes, box, layers)
         _cells(sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:])), bar[2] > bar[3])

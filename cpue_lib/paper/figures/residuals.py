@@ -53,9 +53,7 @@ def _draw(evidence: Evidence, name: str, own: Residuals, sheet: Sheet) -> None:
     fitted = "Fitted " + (
         "ln CPUE" if logged else {"binomial": "logit", "positive": "ln CPUE"}.get(name, "ln catch")
     )
-    histogram, qq, scatter = sheet.row(
-        ["Distribution", "Normal QQ plot", "Against fitted values"], _HEIGHT, 0.36
-    )
+    histogram, qq, scatter = sheet.row(["Distribution", "Normal QQ plot", "Against the fit"], _HEIGHT, 0.36)
     density, edges = np.histogram(residual, int(np.clip(np.sqrt(len(residual)), 6, 30)), density=True)
     histogram.stairs(density, edges, fill=True, facecolor=LIGHT, edgecolor=DARK, linewidth=0.6)
     grid = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
@@ -46,7 +46,7 @@ STYLE: dict[str, Any] = {
 _COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _CHARACTER, _LINE = 0.062, 0.115  # inches, at the size of tick labels
-_LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.22
+LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.22
 
 
 def series_style(number: int) -> dict[str, Any]:
@@ -56,6 +56,12 @@ def series_style(number: int) -> dict[str, Any]:
 def wrapped(text: str, inches: float, lines: int = 2, character: float = _CHARACTER) -> str:
     width = max(int(inches / character), 4, math.ceil(1.2 * len(text) / lines))
     return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False))
+
+
+def text_width(labels: Iterable[str]) -> float:
+    """About how many inches the widest line takes as a tick label."""
+    lines = [line for label in labels for line in label.split("\n")]
+    return max(sum(0.055 if c.islower() or c == " " else 0.07 for c in line) for line in lines)
 
 
 class Sheet:
@@ -85,16 +91,17 @@ class Sheet:
         height: float,
         below: float = 0.42,
         across: int = 0,
+        left: float = LEFT,
         right: float = _RIGHT,
     ) -> list[Axes]:
         """Panels side by side, lettered where they have titles, with `below` inches for their labels."""
         cell = WIDTH / (across or len(titles))
         titles = [
-            title and wrapped(f"({next(self._letters)}) {title}", cell - 0.62, 2, 0.064) for title in titles
+            title and wrapped(f"({next(self._letters)}) {title}", cell - left, 2, 0.064) for title in titles
         ]
         top = self.height + (_TITLE + _LINE * max(t.count("\n") for t in titles) if any(titles) else 0.06)
         self.height = top + height + below
-        panels = [self.panel(n * cell + _LEFT, top, cell - _LEFT - right, height) for n in range(len(titles))]
+        panels = [self.panel(n * cell + left, top, cell - left - right, height) for n in range(len(titles))]
         for axes, title in zip(panels, titles, strict=True):
             axes.set_title(title, pad=4)
         return panels
@@ -133,14 +140,14 @@ class Sheet:
         every = math.ceil(len(names) * 0.13 / width)
         room = every * width / len(names)
         shown = [wrapped(name, room - 0.04, 3) for name in names[::every]]
-        level = max(len(line) for name in shown for line in name.split("\n")) * _CHARACTER < room
+        level = text_width(shown) < room
         level &= all(name.split() == label.split() for name, label in zip(names[::every], shown, strict=True))
         if level:
             axes.set_xticks(range(0, len(names), every), shown)
             depth = _LINE * (1 + max(name.count("\n") for name in shown))
         else:
             shown = [wrapped(name, 1.5, 1 + int(room / 0.2)) for name in names[::every]]
-            longest = max(len(line) for name in shown for line in name.split("\n")) * _CHARACTER
+            longest = text_width(shown)
             slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
             axes.set_xticks(
                 range(0, len(names), every), shown, **(slant if longest < 1 else {"rotation": 90})

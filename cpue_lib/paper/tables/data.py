@@ -6,13 +6,14 @@ import pandas as pd
 
 from cpue_lib.index import description
 from cpue_lib.index.evidence import Evidence
+from cpue_lib.paper.facts import set_name
 from cpue_lib.paper.numbers import WHOLE, YEAR, P, amounts, each, fitting, percent, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital, plural
 
 
 def sets_heading(evidence: Evidence) -> str:
-    return capital(plural(evidence.result.analysis.data.set_name))
+    return capital(plural(set_name(evidence)))
 
 
 def _values(table: pd.DataFrame, *names: str) -> Iterator[tuple[Value, ...]]:

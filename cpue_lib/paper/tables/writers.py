@@ -10,7 +10,8 @@ from cpue_lib.files import csv_bytes
 from cpue_lib.paper.markdown import Markdown, div, fenced
 from cpue_lib.paper.tables.table import Table
 
-MOST_ROWS_UNBROKEN = 16
+_MOST_ROWS_UNBROKEN = 16
+_MOST_COLUMNS_UNWRAPPED = 8
 _WORD_WIDTH = 9360  # twentieths of a point between the margins
 
 
@@ -32,7 +33,7 @@ def _lines(table: Table) -> Iterator[tuple[str | list[str], bool]]:
 
 
 def _string(text: str) -> str:
-    return '"' + re.sub(r'[\\"{}`]', lambda found: f"\\u{{{ord(found[0]):x}}}", text) + '"'
+    return '"' + re.sub(r'[\\"{}`\n]', lambda found: f"\\u{{{ord(found[0]):x}}}", text) + '"'
 
 
 def _typst(table: Table) -> str:
@@ -49,19 +50,16 @@ def _typst(table: Table) -> str:
         cells[0] = f"table.cell(inset: (left: 12pt), {cells[0]})" if indent else cells[0]
         body.append(", ".join(cells) + ",")
     align = ", ".join("right" if column.is_number else "left" for column in table.columns)
-    headings = ", ".join(f"table.cell(align: bottom, strong({_string(c.heading)}))" for c in table.columns)
-    note = (
-        f"align(left, text(size: 8.5pt, par(leading: 0.45em, {_string(table.note)})))" if table.note else ""
-    )
+    names = [c.heading.replace(" ", "\n", width > _MOST_COLUMNS_UNWRAPPED) for c in table.columns]
+    headings = ", ".join(f"table.cell(align: bottom, strong({_string(name)}))" for name in names)
+    note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), text(8.5pt, {_string(table.note)}))"
     return "\n".join(
         [
-            f"#block(width: 100%, breakable: {str(len(lines) > MOST_ROWS_UNBROKEN).lower()}, {{",
-            f"block(below: 0.6em, sticky: {str(bool(note)).lower()}, table(",
+            f"#block(width: 100%, breakable: {str(len(lines) > _MOST_ROWS_UNBROKEN).lower()}, table(",
             f"columns: {width}, column-gutter: 1fr, align: ({align},), stroke: none,",
             f"table.header(table.hline(stroke: 0.8pt), {headings}, table.hline(stroke: 0.4pt)),",
             *body,
-            "table.hline(stroke: 0.8pt)))",
-            f"{note}}})",
+            f"table.hline(stroke: 0.8pt), {f'table.footer(repeat: false, {note})' if table.note else ''}))",
         ]
     )
 
