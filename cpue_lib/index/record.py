@@ -68,6 +68,8 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
         ],
         "type3": {term_name(t.term): {"df": t.df, "chisq": t.chisq, "p": t.p} for t in component.tests},
     }
+    if result.cv_terms:
+        record["cv_terms"] = [term_name(term) for term in result.cv_terms[component.name]]
     if fit:
         record |= {
             "n": fit.n,

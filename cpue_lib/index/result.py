@@ -1,6 +1,6 @@
 """The result object from which every number, table and figure comes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_lib.index.bootstrap import Resampling
 from cpue_lib.index.estimate import Estimate
 from cpue_lib.models.result import ComponentResult, term_name
+from cpue_lib.models.rows import Term
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.survey.result import Survey
 
@@ -24,6 +25,7 @@ class IndexResult:
     estimate: Estimate
     table: pd.DataFrame  # one row per year, as in index.csv
     resampling: Resampling | None = None
+    cv_terms: dict[str, tuple[Term, ...]] = field(default_factory=dict)  # under 'cv: full-model'
 
     def steps(self) -> pd.DataFrame:
         """Every model tried, as in steps.csv."""

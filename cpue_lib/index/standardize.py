@@ -15,6 +15,7 @@ from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
 from cpue_lib.models.final import finish
+from cpue_lib.models.full import full_model
 from cpue_lib.models.result import FAILURES, ComponentResult, term_name
 from cpue_lib.models.rows import YEAR, variables_of
 from cpue_lib.models.selection import select
@@ -38,7 +39,7 @@ def standardize(name: str, analysis: Analysis, survey: Survey, place: str) -> In
     model = analysis.model
     components = {key: Component(key, survey, model) for key in model.components}
     excluded = unusable_candidates(components[model.components[0]])
-    candidates = [key for key in survey.variables if key != "year" and key not in excluded]
+    candidates = _candidates(survey, excluded)
     results = {key: _fit(component, candidates, excluded, place) for key, component in components.items()}
     finals = {key: result.final for key, result in results.items()}
     point = estimate(finals, model, len(survey.years))
@@ -47,25 +48,46 @@ def standardize(name: str, analysis: Analysis, survey: Survey, place: str) -> In
     result = IndexResult(
         name, analysis, survey, excluded, results, point, by_year(survey, point, model.in_force.z)
     )
+    refitter = Refitter(survey, model, components, finals)
     if model.bootstrap:
-        refitter = Refitter(survey, model, components, finals)
-        point, resampling = bootstrap(refitter, point, model.bootstrap.replicates, place)
-        result = replace(
-            result, estimate=point, table=by_year(survey, point, model.in_force.z), resampling=resampling
-        )
-    return result
+        return with_bootstrap(result, refitter, model.bootstrap.replicates, place)
+    return with_full_model(result, refitter) if model.cv == "full-model" else result
+
+
+def with_bootstrap(result: IndexResult, refitter: Refitter, replicates: int, place: str) -> IndexResult:
+    point, resampling = bootstrap(refitter, result.estimate, replicates, place)
+    return replace(_with_estimate(result, point), resampling=resampling)
+
+
+def with_full_model(result: IndexResult, refitter: Refitter) -> IndexResult:
+    """The same index, with no CV below that of the model with every candidate."""
+    candidates, point = _candidates(result.survey, result.excluded), result.estimate
+    full = {
+        key: full_model(part, refitter.finals[key], candidates) for key, part in refitter.components.items()
+    }
+    cv = estimate(full, refitter.model, len(point.cv)).cv
+    widened = _with_estimate(result, replace(point, cv=np.where(cv > point.cv, cv, point.cv)))
+    return replace(widened, cv_terms={key: final.terms for key, final in full.items()})
+
+
+def _with_estimate(result: IndexResult, point: Estimate) -> IndexResult:
+    return replace(
+        result, estimate=point, table=by_year(result.survey, point, result.analysis.model.in_force.z)
+    )
+
+
+def _candidates(survey: Survey, excluded: dict[str, str]) -> list[str]:
+    return [key for key in survey.variables if key != "year" and key not in excluded]
 
 
 def unusable_candidates(component: Component) -> dict[str, str]:
     """Those with one level, and those whose levels cannot all be told apart from year."""
-    found = {}
-    every = list(component.variables)
-    rows = component.rows(every)
-    for name in every[1:]:
+    found, every = {}, component.rows(list(component.variables))
+    for name in list(component.variables)[1:]:
         if component.variables[name].size == 1:
             found[name] = "one level"
             continue
-        design = component.design([YEAR, (name,)], rows)
+        design = component.design([YEAR, (name,)], component.merged(every, ["year", name]))
         if design.rank < 1 + sum(design.widths):
             found[name] = "confounded"
     return found

@@ -58,6 +58,10 @@ class Component:
         pooled = self.name == "binomial" and self.conventions.binomial_rows == "cells"
         return self._cells[key].rows(None if times is None else times[self.members], pooled)
 
+    def merged(self, rows: Rows, names: Sequence[str]) -> Rows:
+        """Fewer rows that stand for the same sets, for a model of only these variables. They are not pooled."""
+        return Cells(rows, names, by_response=not self.family.collapses).rows()
+
     def design(self, terms: Sequence[Term], rows: Rows) -> Design:
         return Design(self.variables, self.bases, terms, rows)
 

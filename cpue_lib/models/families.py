@@ -186,10 +186,13 @@ class NegativeBinomial(Family):
     def refined(self, rows: Rows, mu: Floats) -> Self:
         from scipy.optimize import brentq
 
+        weight, (counts, which) = rows.total_weight, np.unique(rows.y, return_inverse=True)
+        of_count, excess = np.bincount(which, weight), weight * (mu - rows.y)
+
         def score(log_theta: float) -> float:
-            y, theta = rows.y, math.exp(log_theta)
-            parts = digamma(y + theta) - digamma(theta) - np.log1p(mu / theta) + (mu - y) / (mu + theta)
-            return float(rows.total_weight @ parts)
+            theta = math.exp(log_theta)
+            ways = of_count @ (digamma(counts + theta) - digamma(theta))
+            return theta * float(ways - weight @ np.log1p(mu / theta) + excess @ (1 / (mu + theta)))
 
         low, high = np.log(THETA_RANGE)
         if score(high) >= 0 or score(low) <= 0:

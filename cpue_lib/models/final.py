@@ -56,7 +56,7 @@ def _aic(final: Final) -> float:
 def refit(
     component: Component, final: Final, times: Floats | None, terms: Sequence[Term] | None = None
 ) -> Final:
-    """The same model on a resample, with the variance of its random term held. Only its estimates are for use."""
+    """The same model on a resample, with its random term's variance held. It has no fit statistics."""
     random, ratio = (final.fit.random, final.fit.ratio) if final.fit else (None, 0.0)
     if terms is not None or not ratio:
         random = None

@@ -1,6 +1,6 @@
 """A logistic model with one random intercept, by maximum likelihood with the Laplace approximation.
 
-ℓ = Σ over groups of [ ℓ(β, û) − û²/2σ² − ½ ln(1 + σ²W) ],  where W = Σ w·μ(1−μ) at the mode û.
+ln L = Σ over groups of [ ln L(β, û) − û²/2σ² − ½ ln(1 + σ²W) ],  where W = Σ w·μ(1−μ) at the mode û.
 """
 
 import math
@@ -105,7 +105,7 @@ class _Likelihood:
 
 
 def fit_laplace(x: Matrix, rows: Rows, group: Ints, start: Floats, variance: float | None = None) -> Mixed:
-    """`start` is the fit without the random intercept. With a given variance the covariance is approximate."""
+    """`start` is the fit without the random intercept. A given variance makes the covariance rough."""
     model = _Likelihood(x, rows, group, start)
     searched = variance is None
     if variance is None:

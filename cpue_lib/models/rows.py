@@ -64,18 +64,20 @@ class Cells:
         shared = (sets.weight, sets.offset, *([sets.y] if by_response else []))
         keys = [sets.codes[name] for name in names] + [pd.factorize(v)[0] for v in shared if np.ptp(v) > 0]
         self.sets, self.names = sets, names
-        self.of_set = combine(keys)
+        self.of_set = combine(keys) if keys else np.zeros(len(sets), np.intp)
         self.example = np.zeros(self.of_set.max() + 1, np.intp)
         self.example[self.of_set] = np.arange(len(sets))
+        self.gap = sets.y - sets.y[self.example][self.of_set]  # exactly zero where a cell's sets agree
+        self.within = sets.spread / sets.size if sets.spread.any() else 0.0  # if the "sets" are rows already
 
     def rows(self, times: Floats | None = None, pooled: bool = False) -> Rows:
         """The rows when each set is counted this many times."""
         sets, example = self.sets, self.example
         times = sets.size if times is None else times
         size = np.bincount(self.of_set, times).astype(float)
-        gap = sets.y - sets.y[example][self.of_set]  # exactly zero where a cell's sets agree
-        y = sets.y[example] + np.bincount(self.of_set, times * gap) / np.maximum(size, 1)
-        spread = np.bincount(self.of_set, times * (sets.y - y[self.of_set]) ** 2).astype(float)
+        y = sets.y[example] + np.bincount(self.of_set, times * self.gap) / np.maximum(size, 1)
+        squares = times * ((sets.y - y[self.of_set]) ** 2 + self.within)
+        spread = np.bincount(self.of_set, squares).astype(float)
         codes = {name: sets.codes[name][example] for name in self.names}
         return Rows(codes, y, spread, size, sets.weight[example], sets.offset[example], pooled).take(size > 0)
 
@@ -92,7 +94,7 @@ class SetAside:
 
 
 def set_aside(rows: Rows, terms: Sequence[Term], ceiling: bool) -> tuple[Rows, tuple[SetAside, ...]]:
-    """Remove all-zero levels of the factor terms (and all-positive ones, under a ceiling) until none is left."""
+    """Remove the terms' all-zero levels (and all-positive ones, under a ceiling) until none is left."""
     found: list[SetAside] = []
     at_once = True
     while len(rows):

@@ -11,9 +11,12 @@ from scipy.special import chdtrc
 
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
+from cpue_lib.models.design import Design
 from cpue_lib.models.glm import fit_glm
 from cpue_lib.models.result import Selection, Step
-from cpue_lib.models.rows import YEAR, Term
+from cpue_lib.models.rows import YEAR, Rows, Term, variables_of
+
+ROUNDING = 1e-12  # of a deviance that is the difference of two larger ones
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,14 @@ def select(component: Component, candidates: Sequence[str]) -> Selection:
     return _Search(component, candidates).run()
 
 
+def _obstacle(design: Design, rows: Rows) -> str:
+    try:
+        design.year_means()
+    except FitFailure as failure:
+        return str(failure)
+    return "no df" if rows.size.sum() <= design.rank else ""
+
+
 class _Search:
     def __init__(self, component: Component, candidates: Sequence[str]) -> None:
         self.component, self.model = component, component.model
@@ -59,19 +70,32 @@ class _Search:
         self.steps: list[Step] = []
         self.skipped: dict[Term, str] = {}
         self._scores: dict[frozenset[Term], Score] = {}
+        self._obstacles: dict[frozenset[Term], str] = {}
+        # Each model is fitted to the fewest rows that it needs. Events/trials cells only add these constants.
+        family, sets, mu = component.family, replace(self.rows, pooled=False), np.full(len(self.rows), 0.5)
+        self.extra_deviance = self.extra_neg2ll = 0.0
+        if self.rows.pooled:
+            self.extra_deviance = family.deviance(self.rows, mu) - family.deviance(sets, mu)
+            self.extra_neg2ll = 2 * (family.log_likelihood(sets, mu) - family.log_likelihood(self.rows, mu))
 
     def score(self, terms: Sequence[Term]) -> Score:
         """At the limit, the sets of a pure level add nothing to the deviance, but still count in the DF."""
         if (key := frozenset(terms)) not in self._scores:
-            design = self.component.design(terms, self.rows)
-            rank, deviance, neg2ll = design.rank, 0.0, 0.0
-            rows, aside = self.component.set_aside(terms, self.rows)
+            component = self.component
+            rows = component.merged(self.rows, variables_of(terms))
+            design = component.design(terms, rows)
+            rank, deviance, neg2ll = design.rank, self.extra_deviance, self.extra_neg2ll
+            rows, aside = component.set_aside(terms, rows)
             if len(rows):
-                fit = fit_glm(
-                    (self.component.design(terms, rows) if aside else design).x, rows, self.component.family
-                )
-                deviance, neg2ll = fit.deviance, -2 * fit.family.log_likelihood(rows, fit.mu)
-            aic = neg2ll + 2 * (rank + self.component.family.parameters)
+                design = component.design(terms, rows) if aside else design
+                fit = fit_glm(design.x, rows, component.family)
+                deviance += fit.deviance
+                neg2ll -= 2 * fit.family.log_likelihood(rows, fit.mu)
+                if YEAR in terms:
+                    self._obstacles[key] = _obstacle(design, rows)
+            if deviance < -ROUNDING * self.extra_deviance:
+                deviance = 0.0
+            aic = neg2ll + 2 * (rank + component.family.parameters)
             self._scores[key] = Score(self.rows.n - rank, deviance, neg2ll, aic)
         return self._scores[key]
 
@@ -126,15 +150,12 @@ class _Search:
         if terms == [YEAR]:
             return ""
         terms = list(dict.fromkeys([*terms, YEAR]))
-        rows, _ = self.component.set_aside(terms, self.rows)
+        if (key := frozenset(terms)) in self._obstacles:
+            return self._obstacles[key]
+        rows, _ = self.component.set_aside(terms, self.component.merged(self.rows, variables_of(terms)))
         if not len(rows):
             return "" if not len(self.component.set_aside([YEAR], self.rows)[0]) else "separated"
-        try:
-            design = self.component.design(terms, rows)
-            design.year_means()
-        except FitFailure as failure:
-            return str(failure)
-        return "no df" if rows.size.sum() <= design.rank else ""
+        return _obstacle(self.component.design(terms, rows), rows)
 
     def removals(self, pool: Sequence[Term]) -> list[Step]:
         steps = []

@@ -90,6 +90,9 @@ class Model(Section):
     )
     weights: Literal["sample-size", "area"] = option("How combined surveys are weighted.", "sample-size")
     tweedie_power: float | None = option("Fix the Tweedie power. By default it is estimated.", gt=1, lt=2)
+    cv: Literal["selected-model", "full-model"] = option(
+        "'full-model' widens each CV to that of the model with every candidate.", "selected-model"
+    )
     bootstrap: Bootstrap | None = option("Take CVs from a bootstrap.")
     compare_families: list[FamilyName] = option("Other families to compare by cross-validation.", [])
     seed: int = option("Seed of the bootstrap, cross-validation and quantile residuals.", 1, ge=0)
@@ -128,6 +131,7 @@ class Model(Section):
         self.refuse_unused("interactions", forward or self.selection == "aic", "forward or AIC selection")
         self.refuse_unused("terms", self.selection == "none", "'selection: none'")
         self.refuse_unused("random", self.terms.random is None, "no 'terms.random'")
+        self.refuse_unused("cv", self.bootstrap is None, "no 'bootstrap'")
         tweedie = "tweedie" in (self.family, *self.compare_families)
         self.refuse_unused("tweedie_power", tweedie, "'family: tweedie'")
         if self.compare_families and set(self.compare_families) == {self.family}:
@@ -169,7 +173,7 @@ class Model(Section):
         for name, (used, needs) in uses.items():
             self.conventions.refuse_unused(name, used, needs)
 
-    def _require_a_factor(self, factors: list[str]) -> None:
+    def _require_a_factor(self, factors: list[str], covariates: list[str]) -> None:
         def may_hold_one(component: str) -> bool:
             return any(self.selection != "none" or (name,) in self.terms.of(component) for name in factors)
 
@@ -178,9 +182,14 @@ class Model(Section):
             raise invalid("'random' would have no effect here", remedy, "model", "random")
         if "margins" in self.conventions.model_fields_set and not may_hold_one("positive"):
             raise invalid("'margins' would have no effect here", remedy, "model", "conventions", "margins")
+        spare = [
+            (name,) not in self.terms.of(part) for name in factors + covariates for part in self.components
+        ]
+        if self.cv == "full-model" and not any(spare) and self.family != "negative-binomial":
+            raise invalid("'cv' would have no effect: the model is full already", "Remove it.", "model", "cv")
 
     def require_terms_among(self, factors: list[str], covariates: list[str]) -> None:
-        self._require_a_factor(factors)
+        self._require_a_factor(factors, covariates)
         for component in self.components if self.selection == "none" else []:
             where = ("model", "terms", component)
             terms = self.terms.of(component)
