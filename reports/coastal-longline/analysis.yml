@@ -54,6 +54,7 @@ report:
 indices:
   atlantic:
     title: Atlantic only
+    report: {diagnostics: false}
     keep:
       - where: longitude > -82
         because: the Gulf of Mexico is treated as a separate stock

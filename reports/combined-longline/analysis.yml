@@ -77,8 +77,10 @@ report:
 indices:
   area:
     title: Weighted by area
+    report: {diagnostics: false}
     model: {weights: area, compare_families: null}
   delta:
     title: Delta-lognormal
+    report: {diagnostics: false}
     replace: model
     model: {family: delta-lognormal, selection: forward}

@@ -27,8 +27,8 @@ keep:
 
 factors:
   month:
-    from: date
-    seasons: {May: May to May, Jun: Jun to Jun, Jul: Jul to Jul, Aug: Aug to Aug, Sep: Sep to Sep, Oct: Oct to Oct}
+    from: month(date)
+    groups: {May: 5, Jun: 6, Jul: 7, Aug: 8, Sep: 9, Oct: 10}
   stratum: stratum
   depth: {from: depth_m, units: m, breaks: [7, 11]}
   temperature: {from: temperature, units: °C, breaks: [25, 28]}
@@ -57,12 +57,14 @@ model:
 indices:
   without-2007:
     title: Without 2007
+    report: {diagnostics: false}
     replace: paired_tests
     keep:
       - where: year != 2007
         because: only in 2007 were fish bait and small hooks used together
   spline:
-    title: Depth spline and bootstrap
+    title: Depth spline with bootstrap CVs
+    report: {diagnostics: false}
     replace: [paired_tests, model]
     factors:
       depth: {from: depth_m, units: m, continuous: spline, df: 3}
