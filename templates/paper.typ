@@ -62,9 +62,8 @@ $definitions.typ()$
     it.caption
   })
   // Among text, a figure floats so that it leaves no gap on the page before it.
-  if "$sedar.floats$" == "end" { whole } else { place(bottom, float: true, clearance: 1.7em, whole) }
+  if "$sedar.floats$" == "end" { whole } else { place(auto, float: true, clearance: 1.7em, whole) }
 }
-#show heading.where(level: 1): it => { place.flush(); it }
 #show figure.where(kind: "quarto-float-tbl"): captioned
 #show figure.where(kind: "quarto-float-fig"): captioned
 #show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)

@@ -6,6 +6,8 @@ import click
 
 from cpue_lib.cli.common import PATH, analysis_file, warn
 
+_SHOWN = ("year", "n", "positive", "nominal", "index", "cv", "lcl", "ucl")
+
 
 @click.command()
 @click.argument("analysis", type=PATH)
@@ -17,14 +19,31 @@ def fit(analysis: Path, out: Path | None) -> None:
     Example:
       cpue fit my-paper/analysis.yml --out results
     """
+    from tabulate import tabulate
+
     from cpue_lib.files import write_files
+    from cpue_lib.index.archived import refuse_inside_archive
+    from cpue_lib.index.disclosure import public_table, withheld_years
+    from cpue_lib.index.outline import outline
     from cpue_lib.index.record import result_files
     from cpue_lib.index.standardize import fit_spec
     from cpue_lib.spec.load import load
 
     results = fit_spec(load(analysis_file(analysis)))
     warn(warning for result in results.values() for warning in result.survey.account.warnings)
+    for result in results.values():
+        table = public_table(result)[list(_SHOWN)]
+        rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        formats = [".0f"] * 3 + ["#.4g"] * (len(_SHOWN) - 3)
+        click.echo("\n".join([*outline(result), "", tabulate(rows, _SHOWN, floatfmt=formats), ""]))
+        if withheld_years(result.survey).any():
+            warn(
+                [
+                    f"'{result.name}' has years with fewer than three vessels. They are blank here, but not in files."
+                ]
+            )
     if out:
+        refuse_inside_archive(out)
         write_files(result_files(results, out))
         click.echo(f"Results are in {out}")
 

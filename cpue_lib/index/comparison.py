@@ -25,6 +25,8 @@ class FamilyScore:
     rmse: float = np.nan
     mae: float = np.nan
     bias: float = np.nan  # mean prediction over mean observation, less one
+    gap: float = np.nan  # its RMSE less that of the index's own family
+    gap_se: float = np.nan
     failure: str = ""  # a key of FAILURES, or "not counts"
 
 
@@ -46,13 +48,28 @@ def folds(survey: Survey, seed: int) -> Ints:
 def compare_families(result: IndexResult) -> list[FamilyScore]:
     model = result.analysis.model
     names = list(dict.fromkeys([model.family, *model.compare_families])) if model.compare_families else []
-    return [_score(result, name) for name in track(names, "Comparing families")]
+    errors = {name: _errors(result, name) for name in track(names, "Comparing families")}
+    return [_score(result.survey, name, own, errors[model.family]) for name, own in errors.items()]
 
 
-def _score(result: IndexResult, family: FamilyName) -> FamilyScore:
+def _score(survey: Survey, family: FamilyName, error: Floats | str, chosen: Floats | str) -> FamilyScore:
+    if isinstance(error, str):
+        return FamilyScore(family, failure=error)
+    weight = survey.weight / survey.weight.sum()
+    rmse, gap, gap_se = float(np.sqrt(weight @ error**2)), np.nan, np.nan
+    if not isinstance(chosen, str) and chosen is not error:
+        excess = (error**2 - chosen**2) / (rmse + np.sqrt(weight @ chosen**2))  # its mean is the gap in RMSE
+        gap = float(weight @ excess)
+        gap_se = float(np.sqrt(weight**2 @ (excess - gap) ** 2))
+    bias = float(weight @ error / (weight @ survey.cpue))
+    return FamilyScore(family, rmse, float(weight @ np.abs(error)), bias, gap, gap_se)
+
+
+def _errors(result: IndexResult, family: FamilyName) -> Floats | str:
+    """Each set's error when it is held out, or why there is none."""
     survey, model = result.survey, result.analysis.model.model_copy(update={"family": family})
     if family in ("poisson", "negative-binomial") and (survey.catch % 1).any():
-        return FamilyScore(family, failure="not counts")
+        return "not counts"
     fold, predicted = folds(survey, model.seed), np.ones(len(survey))
     try:
         for name in model.components:
@@ -61,10 +78,8 @@ def _score(result: IndexResult, family: FamilyName) -> FamilyScore:
                 codes = {key: variable.codes[held_out] for key, variable in survey.variables.items()}
                 predicted[held_out] *= _predict(component, shared_terms(result), 1.0 - held_out, codes)
     except FitFailure as failure:
-        return FamilyScore(family, failure=str(failure))
-    error, weight = predicted - survey.cpue, survey.weight / survey.weight.sum()
-    bias = float(weight @ error / (weight @ survey.cpue))
-    return FamilyScore(family, float(np.sqrt(weight @ error**2)), float(weight @ np.abs(error)), bias)
+        return str(failure)
+    return predicted - survey.cpue
 
 
 def _predict(component: Component, terms: list[Term], times: Floats, codes: dict[str, Ints]) -> Floats:

@@ -23,7 +23,9 @@ class Evidence:
     """Series by year are blank in the years that are withheld."""
 
     result: IndexResult
-    shown: pd.DataFrame  # the table by year as the paper shows it: scaled, and with the fitted proportion
+    shown: (
+        pd.DataFrame
+    )  # the table by year as the paper shows it, with relative values and the fitted proportion
     trend: significance.Trend | None
     residuals: dict[str, Residuals]
     influences: dict[str, list[Influence]]
@@ -95,14 +97,15 @@ def _mohn_rho(peels: dict[int, Floats], years: list[int]) -> float | None:
 
 
 def _as_shown(result: IndexResult) -> pd.DataFrame:
-    """Index and nominal CPUE are each scaled by their own mean or maximum, over the years with an index."""
+    """Index and nominal CPUE are each also given relative to their own mean or maximum, over the years with an index."""
     table, report = public_table(result), result.analysis.report
     if report.nominal_cv == "sd":
         table["nominal_cv"] *= np.sqrt(table["n"])
-    if report.scale != "absolute":
-        divisors = table.dropna(subset="index")[["index", "nominal"]].agg(report.scale)
-        table[["index", "se", "lcl", "ucl"]] /= divisors["index"]
-        table["nominal"] /= divisors["nominal"]
+    divisors = table.dropna(subset="index")[["index", "nominal"]].agg(
+        "max" if report.scale == "max" else "mean"
+    )
+    for name in ("index", "lcl", "ucl", "nominal"):
+        table[f"relative_{name}"] = table[name] / divisors["nominal" if name == "nominal" else "index"]
     return table
 
 

@@ -10,7 +10,7 @@ from cpue_lib.arrays import Floats
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.residuals import Residuals
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.algebra import FitFailure, row_variances
+from cpue_lib.models.algebra import FitFailure, gram, row_variances
 from cpue_lib.models.result import Fit
 
 FEWEST_YEARS = 3
@@ -63,15 +63,14 @@ def _one_step(refitter: Refitter, name: str, fit: Fit, own: Residuals) -> Floats
     observed = name == "positive" and refitter.model.in_force.margins == "observed"
     means = fit.design.year_means(observed)
     factor = 1 - family.mean(means @ fit.beta) if family.has_ceiling else np.ones(len(means))
-    reach = (means * factor[:, None]) @ fit.covariance
-    change = np.zeros(len(own.sets))
+    x = fit.design.at({key: variable.codes[own.sets] for key, variable in survey.variables.items()})
+    pull = survey.weight[own.sets] * family.slope(own.fitted) / family.variance(own.fitted)
+    weight = pull * family.slope(own.fitted)
+    inverse = np.linalg.pinv(gram(x, weight), hermitian=True)  # fit.covariance may be a sandwich
+    reach, change = (means * factor[:, None]) @ inverse, pull * (own.fitted - own.response)
     for start in range(0, len(own.sets), _SETS_AT_ONCE):
         part = slice(start, start + _SETS_AT_ONCE)
-        sets, mu = own.sets[part], own.fitted[part]
-        x = fit.design.at({key: variable.codes[sets] for key, variable in survey.variables.items()})
-        x = x if isinstance(x, np.ndarray) else x.toarray()
-        pull = survey.weight[sets] * family.slope(mu) / (family.variance(mu) * fit.scale)
-        leverage = np.minimum(pull * family.slope(mu) * row_variances(x, fit.covariance), 0.9)
-        score = pull * (own.response[part] - mu) / (1 - leverage)
-        change[part] = -(reach[survey.year[sets]] * x).sum(axis=1) * score
+        rows = x[part] if isinstance(x, np.ndarray) else x[part].toarray()
+        leverage = np.minimum(weight[part] * row_variances(rows, inverse), 0.9)
+        change[part] *= (reach[survey.year[own.sets[part]]] * rows).sum(axis=1) / (1 - leverage)
     return np.clip(change, -20, 20)

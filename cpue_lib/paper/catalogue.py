@@ -15,7 +15,8 @@ from cpue_lib.paper.figures import index as index_figures
 from cpue_lib.paper.figures import influence, residuals
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.map import effort_and_catch
-from cpue_lib.paper.tables import data, index, models
+from cpue_lib.paper.tables import data, models
+from cpue_lib.paper.tables import index as index_tables
 from cpue_lib.paper.tables.table import WITHHELD, Table
 from cpue_lib.paper.words import Words
 from cpue_lib.spec.load import BASE
@@ -33,8 +34,8 @@ TABLES: dict[str, Callable[[Evidence, Words], list[Table]]] = {
     "tests": models.tests,
     "final": models.final,
     "families": models.families,
-    "index": index.index,
-    "checks": index.checks,
+    "index": index_tables.index,
+    "checks": index_tables.checks,
 }
 FIGURES: dict[str, Callable[[Evidence], list[Figure]]] = {
     "map": effort_and_catch,
@@ -48,7 +49,11 @@ FIGURES: dict[str, Callable[[Evidence], list[Figure]]] = {
     "cdi": influence.cdi,
     "retrospective": index_figures.retrospective,
 }
-COMPARISON = "comparison"  # the one figure that belongs to all the indices
+COMPARISON = "comparison"  # the table and figure that belong to all the indices
+_IN_BRIEF = (
+    *("tbl-sets", "tbl-paired", "tbl-steps", "tbl-mixed", "tbl-tests", "tbl-final", "tbl-families"),
+    *("tbl-index", "tbl-checks", "fig-index"),
+)
 
 
 def label_suffixes(names: Iterable[str]) -> dict[str, str]:
@@ -74,7 +79,7 @@ class Catalogue:
 
     def of(self, kind: str, name: str, index: str) -> list[Float]:
         """`kind` is 'tbl' or 'fig'. The list is empty where the analysis has no such thing."""
-        known = list(TABLES) if kind == "tbl" else [*FIGURES, COMPARISON]
+        known = [*(TABLES if kind == "tbl" else FIGURES), COMPARISON]
         if name not in known:
             raise refuse(
                 f"'{name}'", f"is not a {'table' if kind == 'tbl' else 'figure'}", suggest(name, known)
@@ -90,8 +95,14 @@ class Catalogue:
 
     def _drafts(self, kind: str, name: str, index: str) -> list[Float]:
         if name == COMPARISON:
-            return list(index_figures.comparison(self.indices))
+            return list(
+                index_tables.comparison(self.indices)
+                if kind == "tbl"
+                else index_figures.comparison(self.indices)
+            )
         evidence = self.indices[index]
+        if evidence.result.analysis.report.brief and f"{kind}-{name}" not in _IN_BRIEF:
+            return []
         return list(TABLES[name](evidence, self.words) if kind == "tbl" else FIGURES[name](evidence))
 
     def _build(self, kind: str, name: str) -> dict[str, list[Float]]:
@@ -108,7 +119,9 @@ class Catalogue:
             first, item = group[0]
             suffix = "" if name == COMPARISON else self.suffixes[first]
             label = "-".join(filter(None, [kind, name, item.variant])) + suffix
-            titles = [self.facts[index]["title"] for index, _ in group] if len(group) < len(owners) else []
+            titles = (
+                [f"“{self.facts[index]['title']}”" for index, _ in group] if len(group) < len(owners) else []
+            )
             caption = self.words.caption("tables", "of-indices", caption=item.caption, titles=titles)
             finished[identity] = replace(item, label=label, caption=caption)
         return {index: [finished[identity] for identity in identities] for index, identities in order.items()}

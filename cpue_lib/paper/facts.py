@@ -15,6 +15,7 @@ from cpue_lib.models.result import FAILURES, ComponentResult
 from cpue_lib.models.rows import YEAR, SetAside, Term
 from cpue_lib.paper.words import plural
 from cpue_lib.spec.load import BASE
+from cpue_lib.survey.binning import break_names
 
 Facts = dict[str, Any]
 
@@ -104,9 +105,13 @@ def facts(evidence: Evidence) -> Facts:
         "trend": evidence.trend,
         "paired": evidence.paired,
         "checks": evidence.checks,
+        "normality": evidence.normality,
         "mohn_rho": evidence.mohn_rho,
         "peels": max(len(evidence.retrospective) - 1, 0),
-        "families": [vars(score) | {"label": family_label(score.family)} for score in evidence.families],
+        "families": [
+            vars(score) | {"label": family_label(score.family), "clear": abs(score.gap) > 2 * score.gap_se}
+            for score in evidence.families
+        ],
         **_sets(evidence),
         **_years(evidence),
         **_factors(evidence),
@@ -175,32 +180,37 @@ def _factors(evidence: Evidence) -> Facts:
         if spec:
             meanings = spec.bands or spec.seasons or {level: rule.text for level, rule in spec.rules.items()}
             meanings = meanings or {level: ", ".join(values) for level, values in spec.groups.items()}
+            meanings = meanings or dict(
+                zip(spec.names, break_names(spec.breaks) if spec.names else [], strict=True)
+            )
         found.append(
             {
                 "label": result.analysis.label(name),
                 "kind": kind,
                 "source": spec and spec.source and spec.source.text,
                 "units": spec and spec.units,
-                "breaks": spec.breaks if spec and spec.names else [],
-                "names": spec.names if spec else [],
                 "df": variable.df,
                 "size": variable.size,
                 "levels": [] if table["withheld"].all() else list(variable.levels),
-                "meanings": meanings,
+                "meanings": {
+                    level: text
+                    for level, text in meanings.items()
+                    if text not in (level, f"{level} to {level}")
+                },
                 "merged": result.survey.account.merged_levels.get(name, ()),
                 "excluded": result.excluded.get(name),
             }
         )
-    return {"factors": found, "candidates": [factor["label"] for factor in found if not factor["excluded"]]}
+    return {"factors": found}
 
 
 def _component(evidence: Evidence, part: ComponentResult) -> Facts:
     fit, label = part.final.fit, evidence.result.analysis.label
+    level = evidence.result.analysis.model.level
     chosen = [step for step in part.selection.steps if step.chosen]
     influences = evidence.influences.get(part.name, [])
-    barred = {step.term: step.barred for step in part.selection.steps if step.barred}
+    barred = {step.term: step.barred for step in part.selection.steps if step.barred and step.p < level}
     left_out = (dict(part.selection.skipped) | barred).items()
-    year_step = next((step for step in reversed(part.selection.steps) if step.term == YEAR), None)
     return {
         "name": part.name,
         "label": component_label(evidence, part.name),
@@ -211,7 +221,6 @@ def _component(evidence: Evidence, part: ComponentResult) -> Facts:
         ],
         "cv_terms": [term_label(evidence, term) for term in evidence.result.cv_terms.get(part.name, ())],
         "year_appended": part.selection.year_appended,
-        "year_step": year_step,
         "constant": part.selection.constant,
         "pct_diff": chosen[-1].pct_diff if chosen and not part.selection.year_appended else None,
         "skipped": [
@@ -245,9 +254,15 @@ def _lengths(evidence: Evidence) -> Facts | None:
     if (lengths := description.public_lengths(survey)) is None:
         return None
     labels = [data.animals.length_label for data in analysis.sources.values() if data.animals]
+    label = " or ".join(dict.fromkeys(labels))
+    kind, _, units = (
+        label.partition(" (") if label.count("(") == 1 and label.endswith(")") else (label, "", "")
+    )
     shares = description.stage_shares(survey, lengths, analysis.stages)["share"].dropna()
     return description.length_summary(lengths.length, lengths.count) | {
-        "label": " or ".join(dict.fromkeys(labels)),
+        "label": label,
+        "kind": kind[:1].lower() + kind[1:] if kind[1:2].islower() else kind,
+        "units": f" {units.rstrip(')')}" if units else "",
         "stages": {name: share for name, share in shares.items() if name},
         "partial": survey.lengths is not None and len(lengths.set) < len(survey.lengths.set),
     }

@@ -49,7 +49,7 @@ def p_value(p: float) -> str:
 
 
 def p_statement(p: float) -> str:
-    return f"p < {SMALLEST_P}" if p < SMALLEST_P else f"p = {p_value(p)}"
+    return (f"p < {SMALLEST_P}" if p < SMALLEST_P else f"p = {p_value(p)}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def year_ranges(years: Iterable[float]) -> list[str]:

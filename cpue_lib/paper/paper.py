@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.index.study import study
 from cpue_lib.paper import continuity, values
-from cpue_lib.paper.catalogue import TABLES, Catalogue, Float
+from cpue_lib.paper.catalogue import COMPARISON, TABLES, Catalogue, Float
 from cpue_lib.paper.facts import Facts, facts
 from cpue_lib.paper.figures import figure
 from cpue_lib.paper.markdown import Markdown, div, escape
@@ -18,6 +19,7 @@ from cpue_lib.paper.tables.table import Table
 from cpue_lib.paper.words import Words, listed
 from cpue_lib.version import VERSION
 
+_SENTENCE_END = re.compile(r"(?<=\.) *\n")
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
 
 
@@ -64,7 +66,7 @@ class Paper:
         found = (
             item
             for index in self._facts
-            for name in TABLES
+            for name in (*TABLES, COMPARISON)
             for item in self._catalogue.of("tbl", name, index)
         )
         distinct = {item.label: item for item in found if isinstance(item, Table)}
@@ -115,10 +117,13 @@ class Paper:
         def text(name: str, of: Facts | None = None) -> Markdown:
             return self._text(name, of["name"] if of else index)
 
-        def differing(name: str) -> Markdown:
-            """A paragraph, unless it is word for word that of the first index."""
-            own = text(name)
-            return Markdown() if own == text(name, everyone[0]) else own
+        def differing(name: str, whole: bool = False) -> Markdown:
+            """The sentences of a paragraph that the first index's lacks. A sentence ends its line."""
+            own, first = text(name), text(name, everyone[0])
+            if whole:
+                return Markdown() if own == first else own
+            known = _SENTENCE_END.split(first + "\n")
+            return Markdown("\n".join(part for part in _SENTENCE_END.split(own + "\n") if part not in known))
 
         context: dict[str, Any] = {
             "indices": everyone,

@@ -16,6 +16,7 @@ BY_YEAR: dict[str, Callable[[float], str]] = {
     "nominal": significant,
     "nominal_cv": lambda cv: fixed(cv, 3),
     "index": significant,
+    "relative_index": significant,
     "se": significant,
     "cv": lambda cv: fixed(cv, 3),
     "lcl": significant,

@@ -19,7 +19,7 @@ from cpue_lib.paper.markdown import Markdown, code, escape, one_line
 
 SHIPPED = project_defaults() / "templates" / "text"
 _TAG_LINE = re.compile(r"^[ \t]*((?:\{%(?:(?!%\}).)*%\}[ \t]*)*\{%(?:(?!%\}).)*)%\}[ \t]*\n", re.MULTILINE)
-_SMALL = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_SMALL = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 def plural(noun: str) -> str:

@@ -40,9 +40,11 @@ class Previous(Section):
 class Report(Section):
     """How results are shown."""
 
-    scale: Literal["absolute", "mean", "max"] = option("Show indices as they are, or scaled.", "absolute")
+    scale: Literal["absolute", "mean", "max"] = option(
+        "Also show the index relative to its mean or maximum.", "absolute"
+    )
     nominal_cv: Literal["se", "sd"] = option("The nominal CV as SE / mean or as SD / mean.", "se")
-    diagnostics: bool = option("Show the residual, influence and retrospective figures.", True)
+    brief: bool = option("Leave out the descriptive and diagnostic tables and figures.", False)
     retrospective: int = option("How many last years to peel off.", 5, ge=0, le=20)
     map_cell: float | None = option("The side of a map cell in degrees.", ge=0.001, le=20)
     outlines: dict[Text, Annotated[list[Corner], Field(min_length=2)]] = option(

@@ -88,17 +88,31 @@ local function floats_last(blocks)
   return text .. last
 end
 
+-- Quarto lets a paper's `sedar` replace the project's whole, so the project's keys are read here.
+local function with_project_keys(sedar)
+  local file = quarto and quarto.project.directory and io.open(quarto.project.directory .. "/_quarto.yml", "rb")
+  if not file then return sedar end
+  local text = file:read("a"):gsub("^\u{feff}", ""):gsub("\r", "")
+  file:close()
+  for key, value in pairs(pandoc.read("---\n" .. text:gsub("^%s+", "") .. "\n---\n").meta.sedar or {}) do
+    if sedar[key] == nil then sedar[key] = value end
+  end
+  return sedar
+end
+
 function Pandoc(doc)
+  doc.meta.sedar = with_project_keys(doc.meta.sedar or {})
   local blocks = doc.blocks:walk({ Div = open_cell }):walk({ Div = open_generated })
   if doc.meta.addendum then
     blocks = addendum_only(blocks)
   else
     blocks = blocks:walk({ Div = function(div) return is(div, "addendum") and div.content or nil end })
   end
-  local place = pandoc.utils.stringify((doc.meta.sedar or {}).floats or "text")
+  local place = pandoc.utils.stringify(doc.meta.sedar.floats or "text")
   if place ~= "text" and place ~= "end" then
     error("cpue: 'sedar.floats' is '" .. place .. "'. Write 'text' or 'end'.", 0)
   end
+  doc.meta.sedar.floats = place
   doc.blocks = place == "end" and floats_last(blocks) or blocks
   return doc
 end

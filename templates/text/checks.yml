@@ -18,7 +18,7 @@ dispersion.check: Pearson χ²/DF of the {{ (components.values() | first).label 
 dispersion.figure: "{{ figure | fixed(2) }}"
 dispersion.threshold: above {{ threshold | given }}
 normality.check: QQ correlation of the {{ (components.values() | list)[-1].label }} residuals
-normality.figure: "{{ figure | fixed(4) }}"
+normality.figure: "{{ figure | fixed(4) }} ({{ normality.p | p }})"
 normality.threshold: below {{ threshold | given }}, with p < 0.05
 confounded.check: Factors confounded with year
 confounded.figure: "{{ figure | amount }}"

@@ -2,9 +2,9 @@
 map.caption: >-
   Effort (a) and nominal CPUE of {{ species }} (b) in cells of {{ cells.side | given }}°, over all years.
   {% if cells.nominal.min() == 0 %}Empty squares had no catch.{% endif %}
-  {% if cells.withheld %}{{ cells.withheld | count("cell") | capital }} with fewer than three vessels {{ "is" if cells.withheld == 1 else "are" }} withheld.{% endif %}
-  {% if impossible %}{{ impossible | count(set) | capital }} with an impossible position {{ "is" if impossible == 1 else "are" }} left off.{% endif %}
-  {% if cells.unplaced > impossible %}{{ (cells.unplaced - impossible) | count(set) | capital }} had no position.{% endif %}
+  {% if cells.withheld %}The map withholds {{ cells.withheld | count("cell") }} with fewer than three vessels.{% endif %}
+  {% if impossible %}The map leaves off {{ impossible | count(set) }} with an impossible position.{% endif %}
+  {% if cells.unplaced > impossible %}There was no position for {{ (cells.unplaced - impossible) | count(set) }}.{% endif %}
   The shoreline is from @wessel1996.
 map.alt: >-
   Two maps of {{ cells.sets | length | count("grid cell") }}. Effort is greatest near {{ busiest[0] }}, with {{ busiest[1] | count(set) }}.
@@ -22,7 +22,7 @@ lengths.caption: >-
   {% if cuts %}Dashed lines divide the life stages.{% endif %}
   {% if crosses or lengths.partial %}Classes (crosses) and years with fewer than three vessels are withheld.{% endif %}
 lengths.alt: >-
-  A histogram and yearly box plots of {{ lengths.n | count("length") }} from {{ lengths.min | amount }} to {{ lengths.max | amount }}.
+  A histogram and yearly box plots of {{ lengths.n | count("length") }}.
   The mean is {{ lengths.mean | significant }}, and the most common class is {{ mode[0] | given }} to {{ mode[1] | given }}.
 
 index.caption: >-
@@ -31,7 +31,7 @@ index.caption: >-
 index.alt: >-
   Line chart from {{ first_year }} to {{ last_year }} with a confidence band.
   {% if peak %}The index is highest in {{ peak.year }} at {{ peak.index | significant }}, lowest in {{ low.year }} at {{ low.index | significant }},
-  and ends at {{ latest.index | significant }} in {{ latest.year }} ({{ index_units }}).{% endif %}
+  and ends at {{ latest.index | significant }} in {{ latest.year }} ({{ units }}).{% endif %}
   {% if nominal %}Nominal CPUE is highest in {{ nominal.high_year }}.{% endif %}
 
 proportion.caption: >-
@@ -45,7 +45,7 @@ residuals.caption: >-
   {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.label }} model.
   Lines in (a) and (b) show the standard normal distribution. Squares in (c) to (e) are means in groups of fitted values,
   and the line in (e) is the fitted mean. Boxes span the quartiles, and whiskers the central 95%.
-  {% if confidential %}Levels with fewer than three vessels are withheld.{% endif %}
+  {% if confidential %}Any level with fewer than three vessels is left out.{% endif %}
 residuals.alt: >-
   A histogram, a QQ plot, scatter plots against fitted values, and box plots by year{{ " and factor" if by_factor }} of {{ count | count("residual") }}
   from the {{ component.label }} model. Their median is {{ quantiles[1] | fixed(2) }}, and the central 95% run from {{ quantiles[0] | fixed(2) }} to {{ quantiles[2] | fixed(2) }},
@@ -67,13 +67,13 @@ influence.alt: >-
 cdi.caption: >-
   Coefficient–distribution–influence {{ "plot" if overall | length == 1 else "plots" }} for {{ overall | listed }} in the {{ component.label }} model.
   Top: each level’s effect relative to the mean, ± one standard error. Below: the levels’ shares of each year’s {{ "positive " if component.name == "positive" }}{{ sets }}. Right: the annual influence.
-  {% if confidential %}Crosses and missing points are withheld.{% endif %}
+  {% if confidential %}Any cell (crossed) or point with fewer than three vessels is withheld.{% endif %}
 cdi.alt: >-
   Level effects above bubble grids of sampling by year, with influence at the side, for the {{ component.label }} model. Overall influence is
   {% for label, size in overall.items() %}{{ size | percent }} for {{ label }}{{ loop | then }}{{ "." if loop.last }} {% endfor %}
 
 retrospective.caption: >-
-  Retrospective analysis: the index refitted, with the same terms, to the data up to each of the last years. Each series is divided by its mean over the years that all share.
+  Retrospective analysis: the index refitted, with the same terms, to the data up to each of the last years. Each series is divided by its mean over the years that all share, and marked where it ends.
 retrospective.alt: >-
   Line chart of series ending in {{ ends | years }}.
   {% if gap %}The shortest differs from the full series by at most {{ gap.high | percent }}, in {{ gap.high_year }}.{% endif %}

@@ -55,7 +55,7 @@ steps.term: >-
   {% else %}{% if adds and drops %}{{ "− " if step.drops else "+ " }}{% endif %}{{ term }}{{ " †" if step.barred }}{% endif %}
 steps.group: >-
   Step {{ step.step }}: {{ "changes to" if adds and drops else "added to" if adds else "dropped from" }} {{ base or "the null model" }}
-steps.final: "Final model: {{ formula }}"
+steps.final: "{{ 'Fixed terms of the final model' if random else 'Final model' }}: {{ formula }}"
 
 mixed.caption: Models with a random year interaction.
 mixed.note: >-
@@ -78,18 +78,23 @@ final.note: >-
 families.caption: Errors in predicting CPUE under five-fold cross-validation, by error distribution.
 families.note: >-
   Bold marks the family used for the index. RMSE: root mean square error. MAE: mean absolute error. Both are in {{ units }}.
+  Difference: in RMSE, from the family used. SE: its standard error over {{ sets }}.
   Bias: mean prediction against mean observation.
 families.not-counts: the catches are not whole numbers
 
 index.caption: >-
-  Nominal CPUE and standardized index of {{ species }} by year,
-  {% if report.scale == "absolute" %}in {{ units }}{% else %}each {{ index_units }}{% endif %}.
+  Nominal CPUE and standardized index of {{ species }} by year, in {{ units }}.
 index.note: >-
   Positive: {{ sets }} with a catch. Nominal: mean CPUE of the year’s {{ sets }}.
   {% if report.nominal_cv == "sd" %}Nominal SD/mean: the standard deviation among {{ sets }} over that mean.
   {% else %}Nominal CV: its standard error over that mean.{% endif %}
-  CV: {{ "bootstrap " if model.bootstrap }}coefficient of variation of the index. LCL and UCL: its lower and upper {{ confidence }} confidence limits.
+  CV: {{ "bootstrap " if model.bootstrap }}coefficient of variation of the index. {% if report.scale != "absolute" %}Relative index: the index over its {{ "mean" if report.scale == "mean" else "maximum" }}.{% endif %}
+  LCL and UCL: {{ "its" if report.scale == "absolute" else "the relative index’s" }} lower and upper {{ confidence }} confidence limits.
   {% if with_cv | length < sampled | length %}A dash marks a value that cannot be estimated.{% endif %}
+
+comparison.caption: The standardized indices side by side, each with its CV.
+comparison.note: >-
+  The indices are in {{ all_units | listed("or") }}. A dash marks a year that has no estimate, and a blank a year that was not analyzed.
 
 checks.caption: Checks of fitness for use.
 checks.note: >-

@@ -20,7 +20,7 @@ _DPI = {"svg": 170, "png": 200}  # in an SVG, of the point clouds alone
 
 @dataclass(frozen=True)
 class Figure:
-    draw: Callable[[Sheet], None]
+    draw: Callable[[Sheet], object]
     variant: str = ""  # tells apart the figures of one kind and one index
     facts: dict[str, Any] = field(default_factory=dict)  # further values for its caption and alternative text
     shows: str = ""  # a digest of its data, where several indices may share the figure
@@ -45,7 +45,7 @@ def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     stem = f"{figure.label}.{digest(key, figure.shows)[:12]}"
     wanted = [FOLDER / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
     if missing := [path for path in wanted if not path.is_file()]:
-        write_files(_drawn(figure, missing))
+        write_files(dict(zip(missing, drawn(figure, [path.suffix[1:] for path in missing]), strict=True)))
         for stale in FOLDER.glob(f"{figure.label}.{'?' * 12}.???"):
             if stale.stem != stem:
                 stale.unlink(missing_ok=True)
@@ -53,16 +53,16 @@ def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     return Markdown(f"![{figure.caption}]({wanted[0].as_posix()}){{{options}}}")
 
 
-def _drawn(figure: Figure, paths: list[Path]) -> dict[Path, bytes]:
+def drawn(figure: Figure, kinds: list[str]) -> list[bytes]:
     import matplotlib.style
 
-    files = {}
+    files = []
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.draw(sheet := Sheet())
-        for path in paths:
-            kind, out = path.suffix[1:], io.BytesIO()
+        for kind in kinds:
+            out = io.BytesIO()
             unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
             sheet.finished().savefig(out, format=kind, dpi=_DPI[kind], metadata=unsigned)
-            files[path] = out.getvalue()
+            files.append(out.getvalue())
     return files

@@ -1,7 +1,7 @@
 """Figures of the index by year."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,13 @@ from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, series_style, with_gaps
 from cpue_lib.paper.words import capital
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 Series = Sequence[tuple[str, Floats]]
 
 
-def overlay(sheet: Sheet, years: Ints, series: Series, label: str, height: float = 2.5) -> None:
+def overlay(sheet: Sheet, years: Ints, series: Series, label: str, height: float = 2.2) -> "Axes":
     """Several series over the same years, on an axis from zero."""
     (axes,) = sheet.row([""], height)
     lines = [
@@ -26,6 +29,7 @@ def overlay(sheet: Sheet, years: Ints, series: Series, label: str, height: float
     sheet.years(axes, years)
     sheet.label(axes, "Year", label)
     sheet.legend(lines, [name for name, _ in series])
+    return axes
 
 
 def extremes(years: Ints, values: Floats) -> dict[str, Any] | None:
@@ -38,12 +42,12 @@ def extremes(years: Ints, values: Floats) -> dict[str, Any] | None:
 
 def index(evidence: Evidence) -> list[Figure]:
     years, table = evidence.result.survey.years, evidence.shown
+    prefix = "" if evidence.result.analysis.report.scale == "absolute" else "relative_"
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = sheet.row([""], 2.9)
-        x, lcl = with_gaps(years, table["lcl"].to_numpy())
-        ucl, values, nominal = (
-            with_gaps(years, table[name].to_numpy())[1] for name in ("ucl", "index", "nominal")
+        (axes,) = sheet.row([""], 2.6)
+        (x, lcl), (_, ucl), (_, values), (_, nominal) = (
+            with_gaps(years, table[prefix + name].to_numpy()) for name in ("lcl", "ucl", "index", "nominal")
         )
         band = axes.fill_between(x, lcl, ucl, color=LIGHT, linewidth=0)
         beside = np.pad(np.isfinite(lcl), 1)
@@ -68,7 +72,7 @@ def proportion(evidence: Evidence) -> list[Figure]:
     observed, standard = table["proportion_positive"].to_numpy(), evidence.result.estimate.probability
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = sheet.row([""], 2.1)
+        (axes,) = sheet.row([""], 1.8)
         years = survey.years
         lines = axes.plot(years, observed, "o", color=DARK, markersize=4.5, clip_on=False, zorder=3)
         lines += axes.plot(
@@ -109,7 +113,15 @@ def retrospective(evidence: Evidence) -> list[Figure]:
     if not series:
         return []
     facts = {"ends": list(evidence.retrospective), "gap": _largest_gap(years, series[0][1], series[-1][1])}
-    return [Figure(lambda sheet: overlay(sheet, years, series, "Relative index"), facts=facts)]
+
+    def draw(sheet: Sheet) -> None:
+        for number, line in enumerate(overlay(sheet, years, series, "Relative index").lines):
+            last = int(np.flatnonzero(np.isfinite(line.get_ydata()))[-1])
+            line.set(
+                markevery=[last], markersize=6.5, markeredgecolor="white", zorder=3 + number, linewidth=1
+            )
+
+    return [Figure(draw, facts=facts)]
 
 
 def comparison(indices: Mapping[str, Evidence]) -> list[Figure]:
@@ -125,4 +137,4 @@ def comparison(indices: Mapping[str, Evidence]) -> list[Figure]:
         "shared": years[np.isfinite(list(raw.values())).all(axis=0)].tolist(),
         "series": [(name, extremes(years, values)) for name, values in series],
     }
-    return [Figure(lambda sheet: overlay(sheet, years, series, "Relative index", 2.8), facts=facts)]
+    return [Figure(lambda sheet: overlay(sheet, years, series, "Relative index", 2.5), facts=facts)]

@@ -32,7 +32,9 @@ def influence(evidence: Evidence) -> list[Figure]:
 
     def draw(sheet: Sheet) -> None:
         lines = {}
-        titles = [f"{capital(component_label(evidence, name))} model" for name in found]
+        titles = [
+            f"{capital(component_label(evidence, name))} model" if len(found) > 1 else "" for name in found
+        ]
         for axes, (name, influences) in zip(sheet.row(titles, 1.9), found.items(), strict=True):
             axes.axhline(1, color=GREY, linewidth=0.5)
             for each in influences:
@@ -70,7 +72,8 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
     for row in rows:
         across = len(rows[0])
         side = 0.75 if across > 1 else 1.6
-        tops = sheet.row([capital(label(variable)) for variable in row], 0.8, 0.06, across, right=side + 0.2)
+        titles = [capital(label(variable)) if len(influences) > 1 else "" for variable in row]
+        tops = sheet.row(titles, 0.8, 0.06, across, right=side + 0.2)
         start = sheet.height
         for number, (top, variable) in enumerate(zip(tops, row, strict=True)):
             each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + LEFT
@@ -82,6 +85,7 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
                 at, np.exp(effect - each.effect_se), np.exp(effect + each.effect_se), color=DARK, lw=0.9
             )
             top.plot(at, np.exp(effect), "o", color=DARK)
+            sheet.ratios(top.yaxis, 3)
             top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
             sheet.label(top, y="Odds ratio" if name == "binomial" else "Multiplier")
             middle = sheet.panel(left, start, width, height)
@@ -96,6 +100,6 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
                 *with_gaps(survey.years, _annual(evidence, each))[::-1], "o-", color=DARK, ms=2, lw=0.8
             )
             right.set(yticks=[], ylim=middle.get_ylim())
-            right.locator_params(axis="x", nbins=2 if across > 1 else 4)
+            sheet.ratios(right.xaxis, 2 if across > 1 else 3)
             sheet.label(right, x="Influence")
         sheet.height = max(sheet.height, start + height + 0.42)

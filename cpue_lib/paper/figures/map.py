@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 KM_PER_DEGREE = 111.195
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
 
 
 def _degrees(value: float, signs: str) -> str:
@@ -66,7 +67,7 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
     for corners in outlines.values():
         corners[:, 0] += 360 * np.round((cells.centre[0, 0] - corners[:, 0]) / 360)
     box, shape = _frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
-    if shape > 0.55:
+    if shape > 0.62:
         height = (WIDTH / 2 - 0.72) * shape
         panels = sheet.row(["Effort", "Catch rate"], height, 0.85)
         bars = [(0.62 + n * WIDTH / 2, sheet.height - 0.55, WIDTH / 2 - 0.72, 0.1) for n in range(2)]
@@ -82,9 +83,10 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
         _cells(sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:])), bar[2] > bar[3])
         for name, corners in outlines.items():
             axes.plot(*corners.T, color=ACCENT, linewidth=1, zorder=5)
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
-            corner = (corners[:, 0].min(), corners[:, 1].max())
-            axes.annotate(name, corner, (1, 3), textcoords="offset points", size=7, bbox=backing, zorder=6)
+            corner = (corners[:, 0].max(), corners[:, 1].max())
+            axes.annotate(
+                name, corner, (2, 0), va="top", textcoords="offset points", size=7, bbox=_BACKING, zorder=6
+            )
     _scale(panels[0], box, cells)
 
 
@@ -99,7 +101,7 @@ def _land(axes: Axes, box: Box, layers: dict[str, list[tuple[bool, Floats]]]) ->
     axes.add_collection(LineCollection(borders, color=GREY, linewidth=0.5, linestyle="--", zorder=1.5))
     axes.set(xlim=box[:2], ylim=box[2:])
     axes.spines[["top", "right"]].set_visible(True)
-    axes.locator_params(nbins=4)
+    axes.locator_params(nbins=5, min_n_ticks=3)
     axes.xaxis.set_major_formatter(lambda value, _: _degrees(value, "EW"))
     axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS"))
 
@@ -110,6 +112,7 @@ def _cells(
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import ListedColormap, Normalize
+    from matplotlib.ticker import MaxNLocator
 
     squares = cells.centre[:, None] + cells.side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.15, 1, 64)))  # its lightness falls steadily
@@ -120,7 +123,10 @@ def _cells(
         list(squares[values == 0]), facecolor="none", edgecolor=GREY, linewidth=0.35, zorder=2
     )
     axes.add_collection(empty, autolim=False)
-    sheet.figure.colorbar(filled, cax=bar, orientation="horizontal" if flat else "vertical", label=label)
+    direction: Any = "horizontal" if flat else "vertical"
+    sheet.figure.colorbar(
+        filled, cax=bar, orientation=direction, label=label, ticks=MaxNLocator(4, steps=[1, 2, 5, 10])
+    )
 
 
 def _scale(axes: Axes, box: Box, cells: MapCells) -> None:
@@ -136,5 +142,12 @@ def _scale(axes: Axes, box: Box, cells: MapCells) -> None:
         [x, x + share], [y, y], color="black", linewidth=2, solid_capstyle="butt", transform=axes.transAxes
     )
     axes.annotate(
-        f"{given(km)} km", (x + share / 2, y), (0, 3), "axes fraction", "offset points", ha="center", size=7
+        f"{given(km)} km",
+        (x + share / 2, y),
+        (0, 3),
+        "axes fraction",
+        "offset points",
+        ha="center",
+        size=7,
+        bbox=_BACKING,
     )

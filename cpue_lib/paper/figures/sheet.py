@@ -14,6 +14,7 @@ from cpue_lib.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 WIDTH, TALLEST = 6.5, 7.9
@@ -44,6 +45,7 @@ STYLE: dict[str, Any] = {
 }
 # Okabe and Ito's colours. Markers and dashes repeat the difference for greyscale.
 _COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000")
+_RATIO_STEPS = (1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 2, 5, 10, 100, 1000)
 _DASHES = ("-", "--", "-.", ":")
 _CHARACTER, _LINE = 0.062, 0.115  # inches, at the size of tick labels
 LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.22
@@ -125,6 +127,19 @@ class Sheet:
         )
         self._legends.append((legend, self.height - 0.04))
         self.height += 0.06 + 0.165 * lines
+
+    def ratios(self, axis: Axis, ticks: int) -> None:
+        """A logarithmic axis around 1, with a few plain labels."""
+        from matplotlib.ticker import NullLocator
+
+        axes, name = axis.axes, "x" if axis is axis.axes.xaxis else "y"
+        low, high = axis.get_data_interval()
+        reach = float(np.clip(max(high, 1 / max(low, 1e-9)), 1.002, 1e4))
+        step = max(s for s in _RATIO_STEPS if s <= reach)
+        axes.set(**{f"{name}scale": "log", f"{name}lim": (reach**-1.3, reach**1.3)})
+        at = [1 / step if step >= 2 else 2 - step, 1, step]
+        axis.set_ticks(at[:: 4 - ticks], [f"{tick:g}" for tick in at[:: 4 - ticks]])
+        axis.set_minor_locator(NullLocator())
 
     def years(self, axes: Axes, years: Ints, vertical: bool = False) -> None:
         """Whole years as ticks, as many as there is room for."""

@@ -35,7 +35,7 @@ def sets(evidence: Evidence, words: Words) -> list[Table]:
         rows.append(Row((reason, removal.count, left)))
     rows.append(Row((words.plain("tables", "sets.kept"), None, len(survey)), bold=True))
     columns = (Column("Step"), Column("Removed", WHOLE), Column(sets_heading(evidence), WHOLE))
-    return [Table(columns, tuple(rows))] if survey.account.removals or analysis.surveys else []
+    return [Table(columns, tuple(rows))] if survey.account.removals else []
 
 
 def frequencies(evidence: Evidence, words: Words) -> list[Table]:
@@ -65,13 +65,14 @@ def lengths(evidence: Evidence, words: Words) -> list[Table]:
     if (measured := description.public_lengths(survey)) is None or survey.lengths is None:
         return []
     by_year = description.lengths_by_year(survey, survey.lengths)
-    names = ("n", "mean", "sd", "min", "max")
-    rows = [Row(values) for values in _values(by_year, *names)]
     total = description.length_summary(measured.length, measured.count)
-    rows.append(Row(("All", *(total[name] for name in names)), bold=True))
     style = shared_places([total["mean"]], 4 if total["mean"] >= 100 else 3)
-    figures = (Column(heading, style) for heading in ("Mean", "SD", "Minimum", "Maximum"))
-    return [Table((Column("Year", YEAR, left=True), Column("Measured", amounts), *figures), tuple(rows))]
+    columns = {"n": Column("Measured", amounts), "mean": Column("Mean", style), "sd": Column("SD", style)}
+    if not evidence.result.analysis.confidential:  # an extreme is one vessel's animal
+        columns |= {"min": Column("Minimum", amounts), "max": Column("Maximum", amounts)}
+    rows = [Row(values) for values in _values(by_year, *columns)]
+    rows.append(Row(("All", *(total[name] for name in columns)), bold=True))
+    return [Table((Column("Year", YEAR, left=True), *columns.values()), tuple(rows))]
 
 
 def stages(evidence: Evidence, words: Words) -> list[Table]:

@@ -1,19 +1,22 @@
 """The table of the index, and the table of checks."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 from cpue_lib.index.disclosure import withheld_years
 from cpue_lib.index.evidence import Evidence
-from cpue_lib.paper.facts import facts
+from cpue_lib.paper.facts import facts, title_of
 from cpue_lib.paper.numbers import BLANK, WHOLE, YEAR, places, shared_places
 from cpue_lib.paper.tables.data import sets_heading
-from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table
-from cpue_lib.paper.words import Words
+from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value
+from cpue_lib.paper.words import Words, capital
+
+_INDICES_ACROSS = 4
 
 
 def index(evidence: Evidence, words: Words) -> list[Table]:
     table = evidence.shown
-    rate = shared_places(table[["index", "lcl", "ucl"]].to_numpy().ravel().tolist())
+    rate = shared_places([*table["index"], table["nominal"].median()])
     sd = evidence.result.analysis.report.nominal_cv == "sd"
     rare = (table["proportion_positive"][table["positive"] > 0] < 0.01).any()
     columns = {
@@ -21,20 +24,45 @@ def index(evidence: Evidence, words: Words) -> list[Table]:
         "n": Column(sets_heading(evidence), WHOLE),
         "positive": Column("Positive", WHOLE),
         "proportion_positive": Column("Proportion positive", places(4 if rare else 3)),
-        "nominal": Column("Nominal", shared_places(table["nominal"].tolist())),
+        "nominal": Column("Nominal", rate),
         "nominal_cv": Column("Nominal SD/mean" if sd else "Nominal CV", places(3)),
         "index": Column("Index", rate),
         "cv": Column("CV", places(3)),
-        "lcl": Column("LCL", rate),
-        "ucl": Column("UCL", rate),
     }
-    rows = [
-        Row(tuple(WITHHELD if withheld and name != "year" else row[name] for name in columns))
-        for row, withheld in zip(
-            table.to_dict("records"), withheld_years(evidence.result.survey), strict=True
+    if evidence.result.analysis.report.scale == "absolute":
+        columns |= {"lcl": Column("LCL", rate), "ucl": Column("UCL", rate)}
+    else:
+        headings = {"relative_index": "Relative index", "relative_lcl": "LCL", "relative_ucl": "UCL"}
+        relative = shared_places(table["relative_index"].tolist())
+        columns |= {name: Column(heading, relative) for name, heading in headings.items()}
+    return [Table(tuple(columns.values()), tuple(map(Row, _by_year(evidence, list(columns)))))]
+
+
+def comparison(indices: Mapping[str, Evidence]) -> list[Table]:
+    """The paper's indices side by side, a few to a table."""
+    tables, every = [], list(indices.values())
+    for start in range(0, len(every) if len(every) > 1 else 0, _INDICES_ACROSS):
+        part, columns = every[start : start + _INDICES_ACROSS], [Column("Year", YEAR, left=True)]
+        years = sorted({year for evidence in part for year in evidence.result.survey.years.tolist()})
+        cells: dict[int, list[Value]] = {year: [year] for year in years}
+        for evidence in part:
+            rate = shared_places(evidence.shown["index"].tolist())
+            columns += [Column(capital(title_of(evidence)), rate), Column("CV", places(3))]
+            own = {values[0]: values[1:] for values in _by_year(evidence, ["year", "index", "cv"])}
+            for year in years:
+                cells[year] += own.get(year, (None, None))
+        rows, variant = (
+            tuple(Row(tuple(values)) for values in cells.values()),
+            str(len(tables) + 1) * bool(start),
         )
-    ]
-    return [Table(tuple(columns.values()), tuple(rows))]
+        units = list(dict.fromkeys(evidence.result.analysis.units for evidence in part))
+        tables.append(Table(tuple(columns), rows, variant=variant, facts={"all_units": units}))
+    return tables
+
+
+def _by_year(evidence: Evidence, names: Sequence[str]) -> list[tuple[Value, ...]]:
+    rows = zip(evidence.shown.to_dict("records"), withheld_years(evidence.result.survey), strict=True)
+    return [tuple(WITHHELD if withheld and n != "year" else row[n] for n in names) for row, withheld in rows]
 
 
 def checks(evidence: Evidence, words: Words) -> list[Table]:
@@ -48,4 +76,4 @@ def checks(evidence: Evidence, words: Words) -> list[Table]:
         )
         flag = "Flagged" if check.flagged else "No" if math.isfinite(check.figure) else BLANK
         rows.append(Row((what, figure, threshold, flag), check.flagged))
-    return [Table((Column("Check"), Column("Figure"), Column("Threshold"), Column("Flag")), tuple(rows))]
+    return [Table((Column("Check"), Column("Value"), Column("Threshold"), Column("Flag")), tuple(rows))]

@@ -7,6 +7,7 @@ from cpue_lib.paper.numbers import WHOLE, P, each, fitting, percent, places, sha
 from cpue_lib.paper.tables.table import Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital
 
+_SHAPES = (("theta", "Shape θ"), ("power", "Power ξ"))
 _CRITERIA = (Column("−2 LL", places(1)), Column("AIC", places(1)), Column("BIC", places(1)))
 
 
@@ -54,7 +55,9 @@ def _steps(evidence: Evidence, part: ComponentResult, words: Words) -> Table:
         group = words.plain("tables", "steps.group", **context) if step.term else ""
         return Row((words.plain("tables", "steps.term", **context), *figures), step.chosen, group)
 
-    closing = words.plain("tables", "steps.final", formula=formula(evidence, part.final.terms))
+    closing = words.plain(
+        "tables", "steps.final", formula=formula(evidence, part.final.terms), random=part.random
+    )
     barred = list(dict.fromkeys(FAILURES[step.barred] for step in tried if step.barred))
     return Table(tuple(columns), tuple(map(row, tried)), closing, part.name, {"barred": barred})
 
@@ -74,12 +77,13 @@ def _kinds(evidence: Evidence) -> dict[str, str]:
 def mixed(evidence: Evidence, words: Words) -> list[Table]:
     rows, failures = [], False
     for part in evidence.result.components.values():
+        group = f"{_heading(evidence, part)}: {formula(evidence, part.final.terms)}"
         for trial in part.trials if len(part.trials) > 1 else ():
             term = term_label(evidence, ("year", trial.factor)) if trial.factor else "None"
             variance = trial.variance if trial.factor and not trial.failure else None
             why = words.plain("tables", "failed", why=FAILURES[trial.failure]) if trial.failure else None
             values = (term, variance, *_criteria(trial.criteria), why)
-            rows.append(Row(values, trial.factor == part.random, _heading(evidence, part)))
+            rows.append(Row(values, trial.factor == part.random, group))
             failures |= bool(trial.failure)
     columns = (
         Column("Random term"),
@@ -92,18 +96,24 @@ def mixed(evidence: Evidence, words: Words) -> list[Table]:
 
 
 def final(evidence: Evidence, words: Words) -> list[Table]:
-    rows = []
+    rows, shapes = [], {}
     for part in evidence.result.components.values():
         if fit := part.final.fit:
-            values = (_heading(evidence, part), fit.n, fit.df, fit.scale, *_criteria(fit.criteria))
-            rows.append(Row(values))
+            shapes = {
+                symbol: getattr(fit.family, name) for name, symbol in _SHAPES if hasattr(fit.family, name)
+            }
+            criteria = _criteria(fit.criteria if fit.df or fit.random else None)
+            rows.append(
+                Row((_heading(evidence, part), fit.n, fit.df, fit.scale, *shapes.values(), *criteria))
+            )
     columns = (
         Column("Model"),
         Column("Observations", WHOLE),
         Column("DF", WHOLE),
         Column("Scale", places(4)),
     )
-    return [Table((*columns, *_CRITERIA), tuple(rows), facts={"kinds": _kinds(evidence)})] if rows else []
+    rest = (*(Column(symbol, fitting) for symbol in shapes), *_CRITERIA)
+    return [Table((*columns, *rest), tuple(rows), facts={"kinds": _kinds(evidence)})] if rows else []
 
 
 def tests(evidence: Evidence, words: Words) -> list[Table]:
@@ -122,8 +132,13 @@ def families(evidence: Evidence, words: Words) -> list[Table]:
     for score in scores:
         why = FAILURES.get(score.failure) or words.plain("tables", "families.not-counts")
         remark = [words.plain("tables", "failed", why=why) if score.failure else None] * failures
-        values = (capital(family_label(score.family)), score.rmse, score.mae, score.bias, *remark)
+        gap = [None, None] if score is scores[0] else [score.gap, score.gap_se]
+        values = (capital(family_label(score.family)), score.rmse, *gap, score.mae, score.bias, *remark)
         rows.append(Row(values, score.family == evidence.result.analysis.model.family))
     errors = shared_places([score.mae for score in scores], 4) if scores else fitting
-    columns = (Column("Family"), Column("RMSE", errors), Column("MAE", errors), Column("Bias", each(percent)))
-    return [Table((*columns, *[Column("Remark")] * failures), tuple(rows))] if rows else []
+    columns = (Column("Family"), *(Column(name, errors) for name in ("RMSE", "Difference", "SE", "MAE")))
+    return (
+        [Table((*columns, Column("Bias", each(percent)), *[Column("Remark")] * failures), tuple(rows))]
+        if rows
+        else []
+    )

@@ -10,7 +10,7 @@ from cpue_lib.files import csv_bytes
 from cpue_lib.paper.markdown import Markdown, div, fenced
 from cpue_lib.paper.tables.table import Table
 
-_MOST_ROWS_UNBROKEN = 16
+_MOST_LINES_UNBROKEN = 34
 _MOST_COLUMNS_UNWRAPPED = 8
 _WORD_WIDTH = 9360  # twentieths of a point between the margins
 
@@ -30,6 +30,12 @@ def _lines(table: Table) -> Iterator[tuple[str | list[str], bool]]:
         yield cells, row.bold
     if table.closing:
         yield table.closing, True
+
+
+def _is_long(table: Table) -> bool:
+    """Whether it may break across pages. Long cells count as several lines."""
+    widths = [len(line) / 2 if isinstance(line, str) else max(map(len, line)) for line, _ in _lines(table)]
+    return sum(1 + width // 40 for width in widths) + len(table.note) // 200 > _MOST_LINES_UNBROKEN
 
 
 def _string(text: str) -> str:
@@ -55,7 +61,7 @@ def _typst(table: Table) -> str:
     note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), text(8.5pt, {_string(table.note)}))"
     return "\n".join(
         [
-            f"#block(width: 100%, breakable: {str(len(lines) > _MOST_ROWS_UNBROKEN).lower()}, table(",
+            f"#block(width: 100%, breakable: {str(_is_long(table)).lower()}, table(",
             f"columns: {width}, column-gutter: 1fr, align: ({align},), stroke: none,",
             f"table.header(table.hline(stroke: 0.8pt), {headings}, table.hline(stroke: 0.4pt)),",
             *body,
@@ -101,9 +107,10 @@ def _word_paragraph(text: str, style: str, look: str = "", paragraph: str = "") 
 def _word(table: Table) -> str:
     columns, printed = table.columns, table.cells()
     needs = [
-        3 + min(max(*map(len, column.heading.split() or [""]), 2, *(len(row[n]) for row in printed)), 40)
+        4 + min(max(*map(len, column.heading.split() or [""]), 2, *(len(row[n]) for row in printed)), 40)
         for n, column in enumerate(columns)
     ]
+    together = not _is_long(table)
     widths = [_WORD_WIDTH * need // sum(needs) for need in needs]
 
     def row(line: str | list[str], bold: bool, head: bool = False) -> str:
@@ -119,7 +126,10 @@ def _word(table: Table) -> str:
             cells = "".join(
                 f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{rule}</w:tcPr>'
                 + _word_paragraph(
-                    cell, "TableText", look, "<w:keepNext/>" * head + '<w:jc w:val="right"/>' * c.is_number
+                    cell,
+                    "TableText",
+                    look,
+                    "<w:keepNext/>" * (head or together) + '<w:jc w:val="right"/>' * c.is_number,
                 )
                 + "</w:tc>"
                 for cell, c, width in zip(line, columns, widths, strict=True)

@@ -27,8 +27,7 @@ local function float(label, content, caption)
   end
   local words = pandoc.Inlines({ pandoc.Str(NAMES[kind] .. "\u{a0}" .. n .. ":"), pandoc.Space() }) .. caption
   if FORMAT == "docx" then
-    local style = { ["custom-style"] = above and "Table Caption" or "Image Caption" }
-    local line = pandoc.Blocks({ pandoc.Div(pandoc.Para(words), pandoc.Attr("", {}, style)) })
+    local line = pandoc.Blocks({ pandoc.Para(words) })
     return pandoc.Div(above and line .. content or content .. line, pandoc.Attr(label))
   end
   local function raw(code) return pandoc.Blocks({ pandoc.RawBlock("html", code) }) end

@@ -1,0 +1,176 @@
+"""Fitting and checking from Python, for use in a notebook."""
+
+import html
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cpue_lib.errors import refuse, suggest
+from cpue_lib.files import write_files
+from cpue_lib.index.evidence import Evidence, gather
+from cpue_lib.index.outline import outline
+from cpue_lib.index.record import result_files
+from cpue_lib.index.result import IndexResult
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.models.result import term_name
+from cpue_lib.spec.load import Spec, from_mapping
+from cpue_lib.spec.yaml_file import read_yaml
+from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.result import Survey
+
+if TYPE_CHECKING:
+    from IPython.display import SVG
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+Frames = pd.DataFrame | Mapping[str, pd.DataFrame] | None
+
+
+class Index:
+    """One standardized index. Its tables are complete: nothing is withheld as it would be in a paper."""
+
+    def __init__(self, result: IndexResult) -> None:
+        self._result = result
+
+    @property
+    def name(self) -> str:
+        return self._result.name
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each year, as in index.csv."""
+        return self._result.table.copy()
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """Every model tried, as in steps.csv."""
+        return self._result.steps()
+
+    @property
+    def terms(self) -> dict[str, list[str]]:
+        """The fixed terms of each component's final model."""
+        return {
+            name: list(map(term_name, part.final.terms)) for name, part in self._result.components.items()
+        }
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """The checks of fitness for use, each with its figure, threshold and flag."""
+        return pd.DataFrame.from_dict(
+            {name: vars(check) for name, check in self._evidence.checks.items()}, "index"
+        )
+
+    def plot(self, name: str = "index", number: int = 0) -> "SVG":
+        """One of the paper's figures. Where there are several of a name, such as 'residuals', `number` picks."""
+        from IPython.display import SVG
+
+        from cpue_lib.paper.catalogue import FIGURES
+        from cpue_lib.paper.figures.figure import drawn
+
+        if name not in FIGURES:
+            raise refuse(f"'{name}'", "is not a figure", suggest(name, FIGURES))
+        if number not in range(len(figures := FIGURES[name](self._evidence))):
+            raise refuse(f"'{name}'", f"this index has {len(figures)} such figures", "Numbers start at 0.")
+        return SVG(drawn(figures[number], ["svg"])[0])  # type: ignore[no-untyped-call]
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return gather(self._result)
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [*outline(self._result), self.table.to_string(index=False, float_format="{:.4g}".format)]
+        )
+
+    def _repr_html_(self) -> str:
+        heading = "<br>".join(map(html.escape, outline(self._result)))
+        return f"<p>{heading}</p>" + self.table.to_html(index=False, float_format="{:.4g}".format, na_rep="")
+
+
+class Results(Mapping[str, Index]):
+    """The indices of an analysis, by name. The default index is 'all'."""
+
+    def __init__(self, results: dict[str, IndexResult]) -> None:
+        self._results = results
+        self._indices = {name: Index(result) for name, result in results.items()}
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files that 'cpue fit --out' writes."""
+        write_files(result_files(self._results, Path(folder)))
+
+    def __getitem__(self, name: str) -> Index:
+        if name not in self._indices:
+            raise KeyError(f"There is no index '{name}'. {suggest(str(name), self._indices)}")
+        return self._indices[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._indices)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self.values()))
+
+    def _repr_html_(self) -> str:
+        return "".join(index._repr_html_() for index in self.values())
+
+
+def fit(analysis: Source, data: Frames = None) -> Results:
+    """Select and fit the models of an analysis: the path of an analysis.yml, or its keys as a dict.
+
+    `data` stands in for files: a DataFrame of the sets, or a DataFrame for each file name in the analysis.
+    A mistake raises CpueError, and a doubt about the data gives a warning.
+    """
+    results = fit_spec(*_open(analysis, data))
+    _warn(result.survey for result in results.values())
+    return Results(results)
+
+
+def check(analysis: Source, data: Frames = None) -> pd.DataFrame:
+    """Read and validate as `fit` does, and return the sets read, removed and kept for each index."""
+    surveys = read_surveys(*_open(analysis, data))
+    _warn(surveys.values())
+    rows = []
+    for name, survey in surveys.items():
+        rows.append((name, "read", sum(survey.account.sets_read.values())))
+        rows += [(name, f"removed: {removal.reason}", removal.count) for removal in survey.account.removals]
+        rows.append((name, "kept", len(survey)))
+    return pd.DataFrame(rows, columns=["index", "step", "sets"])
+
+
+def _open(analysis: Source, data: Frames) -> tuple[Spec, Files]:
+    if isinstance(analysis, Mapping):
+        content, name, folder = {"format": 1, **analysis}, "the analysis", Path.cwd()
+    else:
+        path = Path(analysis) / "analysis.yml" if Path(analysis).is_dir() else Path(analysis)
+        content, name, folder = read_yaml(path), str(path), path.absolute().parent
+    if (
+        isinstance(data, pd.DataFrame)
+        and isinstance(content, Mapping)
+        and isinstance(content.get("data"), Mapping)
+    ):
+        content = {**content, "data": {"sets": "DataFrame", **content["data"]}}
+    spec = from_mapping(content, name, folder)
+    if isinstance(data, pd.DataFrame):
+        files = {
+            each.sets.file for index in spec.indices.values() for each in index.sources.values() if each.sets
+        }
+        if len(files) > 1:
+            raise refuse(
+                name, "names several files of sets", "Pass a dict with a DataFrame for each file name."
+            )
+        data = {files.pop(): data}
+    for file in (data or {}).keys() - set(spec.data_files()):
+        raise refuse(name, f"names no file '{file}'", suggest(file, spec.data_files()))
+    return spec, Files(spec.resolve, data)
+
+
+def _warn(surveys: Iterable[Survey]) -> None:
+    for warning in dict.fromkeys(str(warning) for survey in surveys for warning in survey.account.warnings):
+        warnings.warn(warning, stacklevel=3)

@@ -1,0 +1,20 @@
+"""A result in a few lines of plain text, for a terminal or a notebook."""
+
+from cpue_lib.index.result import IndexResult
+from cpue_lib.models.result import FAILURES, term_name
+
+
+def outline(result: IndexResult) -> list[str]:
+    analysis, survey = result.analysis, result.survey
+    read = sum(survey.account.sets_read.values())
+    lines = [f"Index '{result.name}': {analysis.species.common}, in {analysis.units}"]
+    lines.append(f"  {analysis.model.family}, on {len(survey):,} of {read:,} sets")
+    lines += [f"  not used: {name}, because {FAILURES[why]}" for name, why in result.excluded.items()]
+    for name, part in result.components.items():
+        random = f" + random year:{part.random}" if part.random else ""
+        lines.append(f"  {name}: {' + '.join(map(term_name, part.final.terms))}{random}")
+        if aside := part.final.set_aside:
+            lines[-1] += (
+                f" ({sum(level.sets for level in aside):,} sets of all-zero or all-positive levels set aside)"
+            )
+    return lines
