@@ -28,7 +28,8 @@ from data.designs import DESIGNS
 from data.population import Law
 from data.replicates import Replicates
 
-RESAMPLES = {"right": 100, "distribution": 50, "interaction": 50}  # the truths, each with its bootstrap size
+TRUTHS = ("right", "distribution", "interaction")
+RESAMPLES = 50  # of each bootstrap
 INTERACTION_SD = 0.5
 METHODS = {"default": "Default", "full": "`cv: full-model`", "sas": "`preset: sas`", "bootstrap": "Bootstrap"}
 KNOWN_TERMS = "known"  # the default conventions with the true terms given, to show what selection costs
@@ -65,7 +66,7 @@ class Study:
             refitter = Refitter.of(result.survey, result.analysis.model, result.components)
             yield "full", with_full_model(result, refitter)
             reseeded = replace(refitter, model=refitter.model.model_copy(update={"seed": seed}))
-            yield "bootstrap", with_bootstrap(result, reseeded, RESAMPLES[self.truth], self.design)
+            yield "bootstrap", with_bootstrap(result, reseeded, RESAMPLES, self.design)
 
     def saved(self) -> list[dict[str, Any]]:
         """The replicates so far, in order of seed. A line that was cut off is left out."""
@@ -154,11 +155,11 @@ def tables(studies: list[Study]) -> Iterator[str]:
 @click.command(help=__doc__)
 @click.option("--replicates", default=500, show_default=True, type=click.IntRange(1))
 @click.option("--out", default="_output/coverage", show_default=True, type=click.Path(path_type=Path))
-@click.option("--truth", "truths", multiple=True, type=click.Choice(list(RESAMPLES)), help="By default all.")
+@click.option("--truth", "truths", multiple=True, type=click.Choice(TRUTHS), help="By default all.")
 @click.option("--design", "designs", multiple=True, type=click.Choice(list(DESIGNS)), help="By default all.")
 @click.option("--tables", "only_tables", is_flag=True, help="Run no new replicate.")
 def main(replicates: int, out: Path, truths: list[str], designs: list[str], only_tables: bool) -> None:
-    for truth in truths or RESAMPLES:
+    for truth in truths or TRUTHS:
         studies = [Study(design, truth, out) for design in designs or DESIGNS]
         for study in [] if only_tables else studies:
             click.echo(f"Running {study.file.stem}", err=True)

@@ -34,7 +34,8 @@ def ls_means(final: Final, years: int, observed: bool = False) -> tuple[Floats, 
     means, covariance = np.full(years, np.nan), np.zeros((years, years))
     if fit := final.fit:
         contrasts = fit.design.year_means(observed)
-        means, contrasts = contrasts @ fit.beta, np.nan_to_num(contrasts)
+        means = contrasts @ fit.beta
+        contrasts[np.isnan(means)] = 0
         covariance = contrasts @ fit.covariance @ contrasts.T
     for level in final.set_aside:
         if level.term == YEAR:
@@ -78,7 +79,7 @@ def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estima
         else 0.0
     )
     variance = c**2 * var_p + p**2 * var_c + 2 * c * p * r * np.sqrt(var_c * var_p)
-    of_log_index = of_log_mean + of_eta * np.nan_to_num(np.outer(1 - p, 1 - p))
+    of_log_index = of_log_mean + of_eta * np.fmax(np.outer(1 - p, 1 - p), 0)
     return Estimate(index, np.sqrt(np.maximum(variance, 0)) / index, correlation(of_log_index), p, c, r)
 
 

@@ -13,7 +13,7 @@ def g(t: Floats, m: int) -> Floats:
     It is NaN where t is so far below zero that the alternating terms cancel to rounding error.
     """
     t = np.where(np.abs(t) < LARGEST_T, t, np.nan)
-    j = np.arange(1.0, 30 + 3 * np.nan_to_num(np.abs(t)).max())  # the terms fall faster than t^j / j!
+    j = np.arange(1.0, 30 + 3 * np.fmax(np.abs(t), 0).max())  # the terms fall faster than t^j / j!
     terms = np.cumprod(np.outer(t, m**2 / ((m + 1) * j * (m + 2 * j - 2))), axis=1)
     total = 1 + terms.sum(axis=1)
     return np.where(np.abs(terms).max(axis=1) < 1e11 * np.abs(total), total, np.nan)

@@ -33,5 +33,7 @@ class Refitter:
         """The index when each set counts this many times: zero for a sampled year without catch."""
         survey, years = self.survey, len(self.survey.years)
         index = estimate(self.fits(times), self.model, years).index
+        if np.isfinite(index).all():
+            return index
         sampled, caught = (np.bincount(survey.year, times * w, years) > 0 for w in (1, survey.catch))
         return np.where(sampled & ~caught, 0.0, index)

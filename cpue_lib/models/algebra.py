@@ -1,5 +1,6 @@
 """The few matrix operations that the fits share. A large design matrix is sparse, a small one dense."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ class FitFailure(Exception):
 
 
 def gram(x: Matrix, weight: Floats) -> Floats:
-    """X′WX."""
-    product = x.T @ (x * weight[:, None])
-    return np.asarray(product if isinstance(x, np.ndarray) else product.toarray())
+    """X′WX, for weights that are not negative."""
+    half = x * np.sqrt(weight)[:, None]  # NumPy computes only one triangle of half′·half
+    return np.asarray(half.T @ half if isinstance(x, np.ndarray) else (half.T @ half).toarray())
 
 
 def group_sums(x: Matrix, weight: Floats, group: Ints) -> Floats:
@@ -33,8 +34,10 @@ class Cholesky:
     """A factored positive definite matrix."""
 
     def __init__(self, matrix: Floats, ridge: float = 0.0) -> None:
-        self.factor, failed = lapack.dpotrf(matrix + ridge * np.diag(np.diag(matrix)) if ridge else matrix)
-        if failed or not np.isfinite(self.factor).all():
+        matrix = matrix.copy()
+        matrix.flat[:: len(matrix) + 1] *= 1 + ridge
+        self.factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+        if failed or not math.isfinite(self.factor.trace()):
             raise FitFailure("singular")
 
     def solve(self, right: Floats) -> Floats:
@@ -49,9 +52,9 @@ class Cholesky:
 
 def independent_columns(cross: Floats) -> Ints:
     """A largest set of linearly independent columns of X, from X′X."""
-    norm = np.sqrt(np.diag(cross))
-    norm = np.where(norm > 0, norm, 1)
-    _, order, rank, _ = lapack.dpstrf(cross / np.outer(norm, norm), tol=1e-10)
+    norm = np.sqrt(cross.diagonal())
+    norm[norm == 0] = 1
+    _, order, rank, _ = lapack.dpstrf(cross / norm / norm[:, None], tol=1e-10)
     return np.asarray(np.sort(order[:rank] - 1), np.intp)
 
 

@@ -59,7 +59,7 @@ class Component:
         return self._cells[key].rows(None if times is None else times[self.members], pooled)
 
     def merged(self, rows: Rows, names: Sequence[str]) -> Rows:
-        """Fewer rows that stand for the same sets, for a model of only these variables. They are not pooled."""
+        """Fewer rows for the same sets, for a model of only these variables. They are not pooled."""
         return Cells(rows, names, by_response=not self.family.collapses).rows()
 
     def design(self, terms: Sequence[Term], rows: Rows) -> Design:

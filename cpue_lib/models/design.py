@@ -51,9 +51,10 @@ class Coding:
         if basis and variable.values is not None:
             at_mean = basis.at(np.array([share @ variable.values]))[0]
             return cls(basis.at(variable.values), present, at_mean, at_mean)
-        table = np.eye(variable.size)[:, np.flatnonzero(present)[1:]]
-        table[~present] = equal = table[present].mean(axis=0)
-        return cls(table, present, equal, share @ table)
+        levels = present.nonzero()[0]
+        table = (np.arange(len(share))[:, None] == levels[1:]).astype(float)
+        table[~present] = equal = np.full(len(levels) - 1, 1 / len(levels))
+        return cls(table, present, equal, share[levels[1:]])
 
 
 def _kronecker(parts: Sequence[Floats]) -> Floats:
@@ -83,7 +84,7 @@ class Design:
         if sum(self.widths) > limits.COEFFICIENTS:
             raise FitFailure("too large")
         whole = self._columns(rows.codes, len(rows))
-        self._cross = gram(whole, np.ones(len(rows)))
+        self._cross = whole.T @ whole if isinstance(whole, np.ndarray) else gram(whole, np.ones(len(rows)))
         self._means = np.asarray(whole.T @ weight / weight.sum())
         self.kept = independent_columns(self._cross)
         self.rank = len(self.kept)
@@ -123,6 +124,10 @@ class Design:
         if not self._estimable(contrasts[year.present]):
             raise FitFailure("inestimable")
         return np.where(year.present[:, None], contrasts[:, self.kept], np.nan)
+
+    def require_estimable(self) -> None:
+        if self.rank < len(self._cross):
+            self.year_means()
 
     def hypothesis(self, tested: Term) -> Floats | None:
         """The Type 3 contrasts of a term: its effects, averaged equally over the terms that contain it."""

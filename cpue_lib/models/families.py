@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import digamma, expit, gammaln, logit, logsumexp, xlogy
+from scipy.special import digamma, entr, gammaln, logit, logsumexp, xlogy
 
 from cpue_lib.arrays import Floats
 from cpue_lib.models.rows import Rows
@@ -32,11 +32,15 @@ class Family(ABC):
         return np.log(mu)
 
     def mean(self, eta: Floats) -> Floats:
-        return np.exp(np.clip(eta, -200, 200))
+        return np.exp(np.minimum(np.maximum(eta, -100), 100))
 
     def slope(self, mu: Floats) -> Floats:
         """dμ/dη."""
         return mu
+
+    def curvature(self, y: Floats, mu: Floats) -> Floats | float:
+        """The observed information in η over the expected. It is 1 under the canonical link."""
+        return 1.0
 
     def start(self, rows: Rows) -> Floats:
         return (rows.y + float(rows.size @ rows.y / rows.size.sum())) / 2
@@ -66,7 +70,7 @@ class Binomial(Family):
         return np.asarray(logit(mu))
 
     def mean(self, eta: Floats) -> Floats:
-        return np.asarray(expit(np.clip(eta, -33, 33)))
+        return 1 / (1 + np.exp(np.minimum(np.maximum(-eta, -33), 33)))
 
     def slope(self, mu: Floats) -> Floats:
         return mu * (1 - mu)
@@ -79,10 +83,11 @@ class Binomial(Family):
 
     def kernel(self, rows: Rows, mu: Floats) -> float:
         """The log likelihood of the 0/1 sets."""
-        return float(rows.total_weight @ (xlogy(rows.y, mu) + xlogy(1 - rows.y, 1 - mu)))
+        return float(rows.total_weight @ (rows.y * np.log(mu) + (1 - rows.y) * np.log(1 - mu)))
 
     def deviance(self, rows: Rows, mu: Floats) -> float:
-        return max(2 * ((self.kernel(rows, rows.y) if rows.pooled else 0) - self.kernel(rows, mu)), 0.0)
+        saturated = -float(rows.total_weight @ (entr(rows.y) + entr(1 - rows.y))) if rows.pooled else 0
+        return max(2 * (saturated - self.kernel(rows, mu)), 0.0)
 
     def log_likelihood(self, rows: Rows, mu: Floats) -> float:
         events = rows.y * rows.size
@@ -129,6 +134,9 @@ class Gamma(Normal):
     def variance(self, mu: Floats) -> Floats:
         return mu**2
 
+    def curvature(self, y: Floats, mu: Floats) -> Floats:
+        return y / mu
+
     def deviance(self, rows: Rows, mu: Floats) -> float:
         gap = rows.y / mu - 1
         deviance = 2 * float(rows.total_weight @ (gap - np.log(rows.y / mu)))
@@ -172,6 +180,9 @@ class NegativeBinomial(Family):
     def variance(self, mu: Floats) -> Floats:
         return mu + mu**2 / self.theta
 
+    def curvature(self, y: Floats, mu: Floats) -> Floats:
+        return (y + self.theta) / (mu + self.theta)
+
     def deviance(self, rows: Rows, mu: Floats) -> float:
         y, theta = rows.y, self.theta
         return 2 * float(
@@ -212,6 +223,9 @@ class Tweedie(Family):
 
     def variance(self, mu: Floats) -> Floats:
         return np.asarray(mu**self.power)
+
+    def curvature(self, y: Floats, mu: Floats) -> Floats:
+        return (self.power - 1) * y / mu + 2 - self.power
 
     def scale(self, pearson: float, df: int) -> float:
         return self.dispersion or pearson / df

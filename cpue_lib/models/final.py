@@ -60,7 +60,7 @@ def refit(
     random, ratio = (final.fit.random, final.fit.ratio) if final.fit else (None, 0.0)
     if terms is not None or not ratio:
         random = None
-    return fit_terms(component, terms or final.terms, random, times, ratio)
+    return fit_terms(component, terms or final.terms, random, times, ratio, None if terms else final.fit)
 
 
 def fit_terms(
@@ -69,11 +69,13 @@ def fit_terms(
     random: str | None = None,
     times: Floats | None = None,
     held: float | None = None,
+    near: Fit | None = None,
 ) -> Final:
+    """`held` fixes the random term's variance ratio. `near` is a fit of the same terms to start from."""
     rows, aside = component.set_aside(terms, component.rows(variables_of(terms), times))
     if not len(rows):
         return Final(tuple(terms), None, aside)
-    fit = _fixed(component, terms, rows, with_criteria=held is None)
+    fit = _fixed(component, terms, rows, held is None, near)
     return Final(tuple(terms), _mixed(component, rows, fit, random, held) if random else fit, aside)
 
 
@@ -82,13 +84,18 @@ def _free_scale(component: Component, df: int, pearson: float) -> bool:
     return component.conventions.binomial_scale == "pearson" and df > 0 and pearson > 1e6 * EXACT_FIT
 
 
-def _fixed(component: Component, terms: Sequence[Term], rows: Rows, with_criteria: bool) -> Fit:
+def _fixed(
+    component: Component, terms: Sequence[Term], rows: Rows, with_criteria: bool, near: Fit | None
+) -> Fit:
     design = component.design(terms, rows)
-    design.year_means()
+    design.require_estimable()
     df, binomial = rows.n - design.rank, isinstance(component.family, Binomial)
     if df < 1 and not binomial:
         raise FitFailure("no df")
-    solved = glm.fit_glm(design.x, rows, component.family)
+    if near and near.design.rank == design.rank == 1 + sum(design.widths) == 1 + sum(near.design.widths):
+        solved = glm.fit_glm(design.x, rows, near.family, near.beta)
+    else:
+        solved = glm.fit_glm(design.x, rows, component.family)
     if solved.separated:
         raise FitFailure("separated")
     family, pearson = solved.family, glm.pearson(solved.family, rows, solved.mu)

@@ -11,7 +11,8 @@ from cpue_lib.models.families import Family, Normal
 from cpue_lib.models.rows import Rows
 
 MOST_ITERATIONS = 200
-TOLERANCE = 1e-12
+TOLERANCE = 1e-12  # of the deviance, which under separation settles while η does not
+SETTLED = 1e-4  # a Newton step in η this small leaves an error of about its square
 
 
 @dataclass(frozen=True)
@@ -27,41 +28,50 @@ def working_weights(family: Family, rows: Rows, mu: Floats) -> Floats:
     return rows.total_weight * family.slope(mu) ** 2 / family.variance(mu)
 
 
-def fit_glm(x: Matrix, rows: Rows, family: Family) -> Glm:
+def fit_glm(x: Matrix, rows: Rows, family: Family, start: Floats | None = None) -> Glm:
     """Alternate between the coefficients and the family's shape parameters, if it has any."""
-    fit = _irls(x, rows, family, family.start(rows))
+    fit = _irls(x, rows, family, start)
     likelihood = -math.inf
     for _ in range(MOST_ITERATIONS):
         if (refined := fit.family.refined(rows, fit.mu)) == fit.family:
             return fit
-        fit = _irls(x, rows, refined, fit.mu)
+        fit = replace(_irls(x, rows, refined, fit.beta), separated=fit.separated)
         earlier, likelihood = likelihood, refined.log_likelihood(rows, fit.mu)
-        if abs(likelihood - earlier) < 1e-11 * (abs(likelihood) + 1):
+        if abs(likelihood - earlier) < 1e-10 * (abs(likelihood) + 1):
             return fit
     raise FitFailure("no convergence")
 
 
-def _irls(x: Matrix, rows: Rows, family: Family, mu: Floats) -> Glm:
-    beta, deviance = np.zeros(x.shape[1]), math.inf
-    eta = family.link(mu)
-    unexplained = eta - rows.offset  # only the starting values are not of the form Xβ
+def _irls(x: Matrix, rows: Rows, family: Family, start: Floats | None) -> Glm:
+    """Fisher scoring, then Newton steps near the maximum, where each squares the error of the last."""
+    beta, unexplained = np.zeros(x.shape[1]) if start is None else start, np.zeros(1)
+    if start is None:
+        mu, deviance, moved = family.start(rows), math.inf, math.inf
+        eta = family.link(mu)
+        unexplained = eta - rows.offset  # these starting values are not of the form Xβ
+    else:
+        mu = family.mean(eta := x @ beta + rows.offset)
+        deviance, moved = family.deviance(rows, mu), 0.0
+    linear = type(family) is Normal
     for _ in range(MOST_ITERATIONS):
-        weight = working_weights(family, rows, mu)
-        residual = unexplained + (rows.y - mu) / family.slope(mu)
-        linear = type(family) is Normal
-        step = Cholesky(gram(x, weight), 0 if linear else 1e-13).solve(x.T @ (weight * residual))
-        for _ in range(40):
+        slope = family.slope(mu)
+        weight = rows.total_weight * slope**2 / family.variance(mu)
+        score = x.T @ (weight * (unexplained + (rows.y - mu) / slope))
+        if moved < 0.5:
+            weight = weight * family.curvature(rows.y, mu)
+        step = Cholesky(gram(x, weight), 0 if linear else 1e-13).solve(score)
+        for _ in range(60):
             new_eta = x @ (beta + step) + rows.offset
             mu = family.mean(new_eta)
             new_deviance = family.deviance(rows, mu)
-            if new_deviance <= deviance + 1e-9 * (abs(deviance) + 1):
+            if linear or new_deviance <= deviance + 1e-9 * (abs(deviance) + 1):
                 break
             step = step / 2
         beta = beta + step
         moved = float(np.abs(new_eta - eta).max())
-        if linear or abs(deviance - new_deviance) < TOLERANCE * (abs(new_deviance) + 1):
+        if linear or moved < SETTLED or abs(deviance - new_deviance) < TOLERANCE * (abs(new_deviance) + 1):
             return Glm(family, beta, mu, new_deviance, not linear and moved > 0.05)
-        eta, deviance, unexplained = new_eta, new_deviance, np.zeros(len(rows))
+        eta, deviance, unexplained = new_eta, new_deviance, np.zeros(1)
     raise FitFailure("no convergence")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ class Rows:
     def n(self) -> int:
         return len(self) if self.pooled else round(self.size.sum())
 
-    @property
+    @cached_property
     def total_weight(self) -> Floats:
         return self.weight * self.size
 
@@ -103,11 +104,10 @@ def set_aside(rows: Rows, terms: Sequence[Term], ceiling: bool) -> tuple[Rows, t
             level = rows.codes[term[0]] if len(term) == 1 else combine([rows.codes[name] for name in term])
             sets = np.bincount(level, rows.size)
             for positive in (False, True)[: 1 + ceiling]:
-                pure = (np.bincount(level, rows.y != positive) == 0) & (sets > 0)
-                leaving |= pure[level]
-                for code in np.flatnonzero(pure):
-                    row = np.argmax(level == code)
-                    codes = tuple(int(rows.codes[name][row]) for name in term)
+                pure = (np.bincount(level, 1 - rows.y if positive else rows.y) == 0) & (sets > 0)
+                for code in pure.nonzero()[0]:
+                    leaving |= (own := level == code)
+                    codes = tuple(int(rows.codes[name][own.argmax()]) for name in term)
                     found.append(SetAside(term, codes, positive, round(sets[code]), at_once))
         if not leaving.any():
             break

@@ -55,7 +55,7 @@ def select(component: Component, candidates: Sequence[str]) -> Selection:
 
 def _obstacle(design: Design, rows: Rows) -> str:
     try:
-        design.year_means()
+        design.require_estimable()
     except FitFailure as failure:
         return str(failure)
     return "no df" if rows.size.sum() <= design.rank else ""
