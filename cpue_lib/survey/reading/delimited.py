@@ -35,7 +35,7 @@ def read_delimited(path: Path, options: DataFile, wanted: Collection[str], name:
     names = top[header]
     if header == 0 and {len(row) for row in top[1:-1]} == {len(names) + 1} and re.match(r'.*\n"\d+"', sample):
         names = ["", *names]  # R's write.table gives its row names no heading
-    check_size(name, 0, len(names))
+    check_size(name, lines, len(names))
     columns = _read_regular(raw, delimiter, header + 1, len(names), lines)
     if columns is None:
         columns, ragged = _read_irregular(raw, delimiter, header + 1, len(names), name)

@@ -87,7 +87,11 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int:
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
-    for size, most, what in ((rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns")):
+    for size, most, what in (
+        (rows, limits.ROWS, "rows"),
+        (columns, limits.COLUMNS, "columns"),
+        (rows * columns, limits.CELLS, "cells"),
+    ):
         if size > most:
             raise refuse(name, f"has more than the limit of {most:,} {what}", "Export only what is needed.")
 

@@ -158,7 +158,7 @@ def test_options_without_effect_are_refused(scope_of):
         scope_of("a,b\n1,2\n", sheet="x")
 
 
-@pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "COLUMNS"])
+@pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "COLUMNS", "CELLS"])
 def test_limits_of_size(scope_of, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(CpueError, match="limit of 2"):
