@@ -29,6 +29,7 @@ WATERS = (  # of each stratum
     (-80.66, 32.25, -80.62, 32.22, 0.01),
     (-80.62, 32.12, -80.50, 32.20, 0.03),
 )
+STATIONS_PER_WATER = 6
 DEPTH_EDGES = (3, 6, 9, 15)
 
 
@@ -55,6 +56,8 @@ def lay_out_fixed(random: RandomState) -> tuple[Layout, pd.DataFrame]:
     month = sampling.pick(random, [2, 2, 2, 2, 3, 3], len(year))
     water = np.where(group == 2, 6, 2) + sampling.pick(random, [1, 2], len(year))
     sets, depth = _longlines(random, year, 5 + month, water, hooks=120)
+    station = [water, np.arange(len(year)) % STATIONS_PER_WATER]  # each keeps the position of its first set
+    sets[["latitude", "longitude"]] = sets.groupby(station)[["latitude", "longitude"]].transform("first")
     sets["region"] = sampling.named(REGIONS, water // 2)
     effort = (sets["hooks"] * sets["soak_minutes"]).to_numpy() / 60 / 100
     return Layout(year, effort, {"depth": depth}, group == 1), sets

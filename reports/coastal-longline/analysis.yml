@@ -54,7 +54,7 @@ report:
 indices:
   atlantic:
     title: Atlantic only
-    report: {diagnostics: false}
+    report: {brief: true}
     keep:
       - where: longitude > -82
         because: the Gulf of Mexico is treated as a separate stock

@@ -77,10 +77,10 @@ report:
 indices:
   area:
     title: Weighted by area
-    report: {diagnostics: false}
+    report: {brief: true}
     model: {weights: area, compare_families: null}
   delta:
     title: Delta-lognormal
-    report: {diagnostics: false}
+    report: {brief: true}
     replace: model
     model: {family: delta-lognormal, selection: forward}

@@ -57,14 +57,14 @@ model:
 indices:
   without-2007:
     title: Without 2007
-    report: {diagnostics: false}
+    report: {brief: true}
     replace: paired_tests
     keep:
       - where: year != 2007
         because: only in 2007 were fish bait and small hooks used together
   spline:
     title: Depth spline with bootstrap CVs
-    report: {diagnostics: false}
+    report: {brief: true}
     replace: [paired_tests, model]
     factors:
       depth: {from: depth_m, units: m, continuous: spline, df: 3}
