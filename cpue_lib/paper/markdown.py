@@ -1,7 +1,9 @@
 """Markdown in which users' text stays text."""
 
 import re
+from pathlib import Path
 
+FIGURES = Path("_figures")  # in the paper's folder, where both engines run its code
 _PUNCTUATION = re.compile(r"[!-+\-/:-@\[-`{-~]|(?<!\d)\.|\.(?!\d)")
 
 

@@ -12,9 +12,8 @@ import numpy as np
 
 from cpue_lib.files import write_files
 from cpue_lib.paper.figures.sheet import STYLE, Sheet
-from cpue_lib.paper.markdown import Markdown, attribute
+from cpue_lib.paper.markdown import FIGURES, Markdown, attribute
 
-FOLDER = Path("_figures")  # in the paper's folder, where both engines run its code
 _DPI = {"svg": 170, "png": 200}  # in an SVG, of the point clouds alone
 
 
@@ -43,10 +42,10 @@ def digest(*parts: object) -> str:
 def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     """Draws the figure unless a file made under the same key is there. `key` covers analysis, data and code."""
     stem = f"{figure.label}.{digest(key, figure.shows)[:12]}"
-    wanted = [FOLDER / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
+    wanted = [FIGURES / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
     if missing := [path for path in wanted if not path.is_file()]:
         write_files(dict(zip(missing, drawn(figure, [path.suffix[1:] for path in missing]), strict=True)))
-        for stale in FOLDER.glob(f"{figure.label}.{'?' * 12}.???"):
+        for stale in FIGURES.glob(f"{figure.label}.{'?' * 12}.???"):
             if stale.stem != stem:
                 stale.unlink(missing_ok=True)
     options = f"#{figure.label} .cpue-figure fig-alt={attribute(figure.alt)}"

@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import hashlib
 import os
 import subprocess
 import sys
@@ -17,25 +18,29 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import v4
 
 from cpue_lib.errors import CpueError, Problem, refuse
-from cpue_lib.paper.markdown import attribute, escape, fenced
+from cpue_lib.files import write_files
+from cpue_lib.paper.markdown import FIGURES, attribute, escape, fenced
 from cpue_lib.publish.builtin.source import Code, needs_quarto
 from cpue_lib.publish.document import Document
 from cpue_lib.publish.tools import without_colours
 
 Output = dict[str, Any]
+_IMAGES = {"image/png": "png", "image/jpeg": "jpg", "image/svg+xml": "svg"}
 
 
 def execute(pieces: Sequence[str | Code], document: Document, scratch: Path, for_word: bool) -> str:
     """The paper as Markdown, with each piece of code replaced by what it displays."""
     runs = [piece for piece in pieces if isinstance(piece, Code) and piece.options["eval"]]
     outputs = iter(_run(runs, document, scratch, for_word) if runs else [])
+    for earlier in (document.folder / FIGURES).glob("cell.*"):
+        earlier.unlink(missing_ok=True)
     parts = []
     for piece in pieces:
         if isinstance(piece, str):
             parts.append(piece)
         else:
             shown = next(outputs) if piece.options["eval"] else []
-            parts.append(_inline(shown) if piece.inline else _cell(piece, shown))
+            parts.append(_inline(shown) if piece.inline else _cell(piece, shown, document.folder))
     return "".join(parts)
 
 
@@ -89,11 +94,11 @@ def _inline(outputs: list[Output]) -> str:
     return escape(text)
 
 
-def _cell(code: Code, outputs: list[Output]) -> str:
+def _cell(code: Code, outputs: list[Output], folder: Path) -> str:
     options = code.options
     if not options["include"]:
         return ""
-    shown = [_output(code, output) for output in outputs] if options["output"] else []
+    shown = [_output(code, output, folder) for output in outputs] if options["output"] else []
     body = "\n\n".join(filter(None, shown))
     label = options.get("label", "")
     caption = options.get("tbl-cap") or options.get("fig-cap", "")
@@ -106,7 +111,7 @@ def _cell(code: Code, outputs: list[Output]) -> str:
     return "\n\n".join(["", fenced(code.text.rstrip(), "python") if options["echo"] else "", body, ""])
 
 
-def _output(code: Code, output: Output) -> str:
+def _output(code: Code, output: Output, folder: Path) -> str:
     if output["output_type"] == "error":
         return fenced(without_colours(f"{output['ename']}: {output['evalue']}"))
     if output["output_type"] == "stream":
@@ -116,11 +121,13 @@ def _output(code: Code, output: Output) -> str:
     data = output["data"]
     if "text/markdown" in data:
         return str(data["text/markdown"])
-    for kind in ("image/png", "image/jpeg", "image/svg+xml"):
+    for kind, suffix in _IMAGES.items():
         if kind in data:
-            content = base64.b64encode(data[kind].encode()).decode() if "svg" in kind else data[kind].strip()
+            content = data[kind].encode() if suffix == "svg" else base64.b64decode(data[kind])
+            path = FIGURES / f"cell.{hashlib.sha256(content).hexdigest()[:12]}.{suffix}"
+            write_files({folder / path: content})
             alt = f"{{fig-alt={attribute(code.options['fig-alt'])}}}" if "fig-alt" in code.options else ""
-            return f"![](data:{kind};base64,{content}){alt}"
+            return f"![]({path.as_posix()}){alt}"
     if "text/latex" in data:
         return str(data["text/latex"])
     if "<table" in data.get("text/html", ""):

@@ -1,0 +1,195 @@
+"""What authors write in paper.qmd, and what happens when it is wrong."""
+
+import shutil
+import zipfile
+
+import pytest
+
+from cpue_lib import CpueError
+from cpue_lib.files import project_defaults
+from cpue_lib.publish.render import render
+from tests.papers import ENGINES, Outputs, squeezed, write_analysis
+
+FRONT = """---
+title: Catch of *Squalus acanthias*
+author:
+  - {name: Survey Team, affiliation: First Laboratory}
+  - {name: Data Team, affiliation: Second Laboratory}
+sedar:
+  number: SEDAR00-DW-07
+  submitted: 2025-03-01
+  revised: [2025-04-02, 2026-01-15]
+  draft: Not for citation
+---
+"""
+BODY = """
+# One {#sec-one}
+
+See @tbl-own, @fig-own, @eq-own and @sec-two, after @lo1992. Six is `{python} 2 * 3`, `{python} "a_*b*"`.
+
+| a | b |
+|---|---|
+| 1 | 2 |
+
+: Own table {#tbl-own}
+
+$$y = x^2$$ {#eq-own}
+
+```{python}
+#| label: fig-own
+#| fig-cap: Own figure
+#| fig-alt: A rising line
+import matplotlib.pyplot as plt
+plt.plot([1, 2]);
+```
+
+{{< pagebreak >}}
+
+{{< include _part.qmd >}}
+
+```{python}
+#| echo: true
+print("shown", 40 + 2)
+```
+
+```{python}
+#| include: false
+print("hidden")
+```
+
+<!-- `{python} 1 / 0` -->
+"""
+CHUNK = '```{python}\nfrom cpue_lib import Paper\npaper = Paper()\npaper.table("index")\n```\n'
+
+
+def start(folder, body, front=FRONT):
+    shutil.copytree(project_defaults() / "templates", folder / "templates")
+    shutil.copy(project_defaults() / "_quarto.yml", folder)
+    (folder / "paper.qmd").write_text(front + body, "utf-8")
+    return folder
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_authors_own_content_and_cover(tmp_path, engine):
+    folder = start(tmp_path, BODY, FRONT.replace("  draft", "  floats: end\n  draft"))
+    (folder / "_part.qmd").write_text("# Two {#sec-two}\n\nIncluded `{python} 3 + 4`.\n", "utf-8")
+    (folder / "paper.docx").write_bytes(b"the author's own")
+    project = (folder / "_quarto.yml").read_text("utf-8").replace("This working paper", "Official words")
+    (folder / "_quarto.yml").write_text(project, "utf-8")
+    render(folder, ["pdf", "html", "docx"], engine)
+    outputs = Outputs(folder / "_output")
+    for kind in ("pdf", "html", "docx"):
+        text = squeezed(outputs.text(kind))
+        assert "SeeTable1,Figure1,Equation1andSection2,afterLoetal.(1992).Sixis6,a_*b*." in text
+        assert "Submitted1March2025Revised2April2025Revised15January2026" in text
+        assert "SurveyTeamandDataTeam.2026.CatchofSqualusacanthias.SEDAR00-DW-07.SEDAR,North" in text
+        assert all(
+            part in text for part in ("Officialwords", "2SecondLaboratory", "Notforcitation", "shown42")
+        )
+        assert text.index("Included7.") < text.index("Owntable") < text.index("Ownfigure")
+        assert "hidden" not in text
+    assert outputs.alts("html") == outputs.alts("docx") == ["A rising line"]
+    assert "<em>Squalus acanthias</em>" in outputs.source
+    assert (folder / "paper.docx").read_bytes() == b"the author's own"
+    assert not list(folder.glob("*cpue-render*"))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "::: {.callout-note}\nText\n:::",
+        "::: {layout-ncol=2}\nText\n:::",
+        "::: {#thm-a}\nText\n:::",
+        "::: {.content-hidden}\nText\n:::",
+        "{{< meta title >}}",
+        "```{r}\n1\n```",
+        "```{mermaid}\ngraph\n```",
+        "`{r} 1`",
+        "```{python}\n#| code-fold: true\n1\n```",
+        '```{=typst}\n#import "@preview/any:1.0.0"\n```',
+    ],
+)
+def test_other_features_say_that_they_need_quarto(tmp_path, body):
+    with pytest.raises(CpueError, match="needs Quarto"):
+        render(start(tmp_path, f"\n{body}\n"), ["pdf"], "builtin")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("BODY", "See @tbl-absent.", "'@tbl-absent' refers to nothing"),
+        ("BODY", "See [@nobody2000].", "nobody2000 not found"),
+        ("BODY", "![A picture](absent.png)", "absent.png"),
+        ("BODY", "![A picture](https://example.invalid/a.png)", "is on the network"),
+        ("BODY", "{{< include paper.qmd >}}", "includes itself"),
+        ("BODY", "```{python}\nunknown\n```", "line 13: NameError"),
+        ("  submitted", "  sumbitted", "'sumbitted' is not a key of 'sedar'"),
+        ("2025-03-01", "2025-02-30", "is not a date"),
+        ("2025-04-02", "2024-04-02", "is before 1 March 2025"),
+        ("title:", "lightbox: true\ntitle:", "'lightbox' needs Quarto"),
+        ("title:", "cpue-format: 2\ntitle:", "has format 2"),
+        ("Catch of", "Catch: of", "line 2: is not valid YAML"),
+    ],
+)
+def test_mistakes_get_a_message(tmp_path, cpue, old, new, message):
+    start(tmp_path, "", (FRONT + "\nBODY\n").replace(old, new))
+    result = cpue("render", tmp_path, "--engine", "builtin")
+    assert result.exit_code == 1
+    assert message in result.output
+    assert not (tmp_path / "_output").exists()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_bad_data_leave_the_earlier_outputs_intact(tmp_path, cpue, engine):
+    write_analysis(start(tmp_path, CHUNK), data={"catch": "shraks"})
+    (tmp_path / "_output").mkdir()
+    (tmp_path / "_output" / "paper.pdf").write_bytes(b"earlier")
+    result = cpue("render", tmp_path, "--engine", engine)
+    assert result.exit_code == 1
+    assert "Did you mean 'sharks'?" in result.output
+    assert "Traceback" not in result.output
+    assert [path.read_bytes() for path in (tmp_path / "_output").iterdir()] == [b"earlier"]
+
+
+def test_the_same_inputs_give_the_same_bytes_in_another_place(tmp_path, monkeypatch):
+    made = []
+    for name in ("first", "second place"):
+        monkeypatch.setenv("CPUE_CACHE", str(tmp_path / f"{name} cache"))
+        write_analysis(start(tmp_path / name, CHUNK + '\n```{python}\npaper.figure("residuals")\n```\n'))
+        made.append([path.read_bytes() for path in render(tmp_path / name, engine="builtin").files])
+    assert made[0] == made[1]
+
+
+def test_a_reviewed_word_file_is_never_overwritten(tmp_path):
+    start(tmp_path, "Text")
+    with zipfile.ZipFile(tmp_path / "paper.docx", "w") as word:
+        word.writestr("word/document.xml", '<w:ins w:id="1"/>')
+    with pytest.raises(CpueError, match="tracked changes"):
+        render(tmp_path, ["docx"], "builtin", tmp_path)
+
+
+def test_one_command_renders_every_paper_and_reports_those_that_fail(tmp_path, cpue):
+    (start(tmp_path, "") / "paper.qmd").unlink()
+    for name, body in {"a": "See @fig-absent.", "b": "Text", "c/d": "Text"}.items():
+        (tmp_path / name).mkdir(parents=True)
+        (tmp_path / name / "paper.qmd").write_text(FRONT + body, "utf-8")
+    result = cpue("render", tmp_path, "--engine", "builtin", "--to", "html")
+    assert result.exit_code == 1
+    assert "fig-absent" in result.output
+    made = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("_output/**/*.*")}
+    assert made == {"_output/b/paper.html", "_output/c/d/paper.html"}
+
+
+def test_prompts_are_listed_and_not_printed(tmp_path):
+    body = (
+        "\n# Empty\n\n::: {.prompt}\nWrite this.\n:::\n\n# Kept\n\n::: {.prompt}\nAnd this.\n:::\n\nText.\n"
+    )
+    done = render(start(tmp_path, body), ["html"], "builtin")
+    assert done.notes == (
+        "unanswered prompt under 'Empty': Write this.",
+        "unanswered prompt under 'Kept': And this.",
+    )
+    text = Outputs(tmp_path / "_output").text("html")
+    assert "1 Kept" in text
+    assert "Empty" not in text
+    assert "And this" not in text
