@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.errors import refuse, some
-from cpue_lib.index.estimate import Estimate, correlation
+from cpue_lib.index.estimate import Estimate, correlation, known_cv
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.progress import track
@@ -48,7 +48,6 @@ def bootstrap(
         cause = f"only {fewest} of {replicates} bootstrap replicates could be fitted"
         raise refuse(place, cause, "Use fewer terms or levels, or remove 'bootstrap'.")
     covariance = np.nan_to_num(pd.DataFrame(draws).cov().to_numpy())
-    spread = replace(
-        point, cv=np.sqrt(np.diag(covariance)) / point.index, log_correlation=correlation(covariance), r=0.0
-    )
+    cv = known_cv(np.sqrt(np.diag(covariance)) / point.index)
+    spread = replace(point, cv=cv, log_correlation=correlation(covariance), r=0.0)
     return spread, Resampling(replicates, int(np.isnan(draws).all(axis=1).sum()), fewest, len(year))

@@ -12,6 +12,8 @@ from cpue_lib.models.result import Final
 from cpue_lib.models.rows import YEAR
 from cpue_lib.spec.model import Model
 
+SMALLEST_CV = 1e-6
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -49,13 +51,18 @@ def correlation(covariance: Floats) -> Floats:
     return np.asarray(np.divide(covariance, scale, out=np.eye(len(sd)), where=scale > 0))
 
 
+def known_cv(cv: Floats) -> Floats:
+    """A CV of zero means that the sets show no variation to measure it by, so it is blank."""
+    return np.where(cv > SMALLEST_CV, cv, np.nan)
+
+
 def estimate(finals: Mapping[str, Final], model: Model, years: int) -> Estimate:
     if model.is_delta:
         return _delta(finals["binomial"], finals["positive"], model, years)
     log_mean, covariance = ls_means(finals["count"], years)
     index = np.where(np.isfinite(log_mean), np.exp(log_mean), np.nan)
     cv = np.where(np.isfinite(log_mean), np.sqrt(np.maximum(np.diag(covariance), 0)), np.nan)
-    return Estimate(index, cv, correlation(covariance))
+    return Estimate(index, known_cv(cv), correlation(covariance))
 
 
 def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estimate:
@@ -80,7 +87,8 @@ def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estima
     )
     variance = c**2 * var_p + p**2 * var_c + 2 * c * p * r * np.sqrt(var_c * var_p)
     of_log_index = of_log_mean + of_eta * np.fmax(np.outer(1 - p, 1 - p), 0)
-    return Estimate(index, np.sqrt(np.maximum(variance, 0)) / index, correlation(of_log_index), p, c, r)
+    cv = known_cv(np.sqrt(np.maximum(variance, 0)) / index)
+    return Estimate(index, cv, correlation(of_log_index), p, c, r)
 
 
 def _pearson(a: Floats, b: Floats) -> float:

@@ -27,6 +27,18 @@ class IndexResult:
     resampling: Resampling | None = None
     cv_terms: dict[str, tuple[Term, ...]] = field(default_factory=dict)  # under 'cv: full-model'
 
+    @property
+    def years_without_index(self) -> list[int]:
+        """Years with catch but no index: their sets all lay in levels that were set aside."""
+        table = self.table
+        return list(table["year"][table["index"].isna() & (table["positive"] > 0)])
+
+    @property
+    def years_without_cv(self) -> list[int]:
+        """Years with an index whose variance came out as zero or less."""
+        table = self.table
+        return list(table["year"][table["index"].notna() & table["cv"].isna()])
+
     def steps(self) -> pd.DataFrame:
         """Every model tried, as in steps.csv."""
         rows = [

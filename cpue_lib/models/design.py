@@ -128,6 +128,7 @@ class Design:
     def require_estimable(self) -> None:
         if self.rank < len(self._cross):
             self.year_means()
+            self.year_means(observed=True)
 
     def hypothesis(self, tested: Term) -> Floats | None:
         """The Type 3 contrasts of a term: its effects, averaged equally over the terms that contain it."""

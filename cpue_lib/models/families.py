@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import digamma, entr, gammaln, logit, logsumexp, xlogy
+from scipy.special import digamma, entr, gammaln, logit, xlogy
 
 from cpue_lib.arrays import Floats
+from cpue_lib.models import tweedie
 from cpue_lib.models.rows import Rows
 
 EXACT_FIT = 1e-14  # a mean squared residual below this is rounding error
@@ -230,42 +231,16 @@ class Tweedie(Family):
     def scale(self, pearson: float, df: int) -> float:
         return self.dispersion or pearson / df
 
-    def _kernel(self, rows: Rows, mu: Floats) -> float:
-        p = self.power
-        return float(rows.total_weight @ (rows.y * mu ** (1 - p) / (1 - p) - mu ** (2 - p) / (2 - p)))
-
     def deviance(self, rows: Rows, mu: Floats) -> float:
-        p = self.power
-        return 2 * (
-            float(rows.total_weight @ rows.y ** (2 - p)) / ((1 - p) * (2 - p)) - self._kernel(rows, mu)
-        )
+        y, p = rows.y, self.power
+        each = y ** (2 - p) / ((1 - p) * (2 - p)) - y * mu ** (1 - p) / (1 - p) + mu ** (2 - p) / (2 - p)
+        return max(2 * float(rows.total_weight @ each), 0.0)
 
     def log_likelihood(self, rows: Rows, mu: Floats) -> float:
-        """The density by the series of Dunn and Smyth (2005), summed around its largest term."""
-        p, phi, positive = self.power, self.dispersion or 1.0, rows.y > 0
-        y, which = np.unique(rows.y[positive], return_inverse=True)
-        a = (2 - p) / (p - 1)
-        peak = np.minimum(y ** (2 - p) / ((2 - p) * phi), 1e5)
-        reach = int(8 * math.sqrt(peak.max(initial=0) / (1 + a)) + 12)
-        j = np.maximum(np.round(peak) - reach, 1).astype(np.intp)[:, None] + np.arange(2 * reach)
-        every = np.arange(1, j.max(initial=0) + 1)
-        log_x = a * np.log(y / ((p - 1) * phi)) - math.log((2 - p) * phi)
-        series = logsumexp(j * log_x[:, None] - (gammaln(every + 1) + gammaln(a * every))[j - 1], axis=1)
-        return self._kernel(rows, mu) / phi + float(rows.total_weight[positive] @ (series - np.log(y))[which])
+        return tweedie.Likelihood(rows, mu).at(self.dispersion or 1.0, self.power)[0]
 
-    def refined(self, rows: Rows, mu: Floats) -> "Tweedie":
-        from scipy.optimize import minimize
-
-        def moved(point: Floats) -> Tweedie:
-            return replace(self, dispersion=math.exp(point[0]), power=float(point[1]))
-
-        start = math.log(self.dispersion or max(self.deviance(rows, mu) / rows.n, 1e-3))
-        best = minimize(
-            lambda point: -moved(point).log_likelihood(rows, mu) / rows.n,
-            [start, self.power],
-            method="L-BFGS-B",
-            jac="3-point",
-            bounds=[(start - 4, start + 4), (self.power, self.power) if self.fixed_power else POWER_RANGE],
-            options={"ftol": 1e-14, "gtol": 1e-8},
-        )
-        return moved(best.x)
+    def refined(self, rows: Rows, mu: Floats) -> Self:
+        start = self.dispersion or self.deviance(rows, mu) / rows.n or EXACT_FIT
+        powers = (self.power, self.power) if self.fixed_power else POWER_RANGE
+        dispersion, power = tweedie.Likelihood(rows, mu).maximum(start, self.power, powers)
+        return replace(self, dispersion=dispersion, power=power)

@@ -64,3 +64,21 @@ def test_years_share_error_only_through_common_terms():
     caught = SETS.groupby("year")["count"].sum()
     np.testing.assert_allclose(alone.estimate.log_covariance, np.diag(np.log1p(1 / caught)), atol=1e-8)
     assert (shared.estimate.log_correlation > 0.01).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "family"), [("full_model", "delta-lognormal"), ("full_negative_binomial", "negative-binomial")]
+)
+def test_full_model_cvs_widen_the_limits_and_leave_the_index(name, family):
+    candidates = ["area", "season", "gear", "survey"]
+    plain, full = (fit(SETS, candidates, family=family, **cv) for cv in ({}, {"cv": "full-model"}))
+    assert full.table["index"].equals(plain.table["index"])
+    np.testing.assert_allclose(full.table["cv"], np.maximum(plain.table["cv"], R[name]["cv"]), rtol=1e-5)
+    assert (full.table["lcl"] < plain.table["lcl"]).any()
+    assert all(len(terms) == 5 for terms in full.cv_terms.values())
+
+
+def test_the_full_model_leaves_out_a_candidate_that_has_no_fit():
+    sets = SETS.assign(bay=SETS["area"].where(SETS["area"] != "east", SETS["gear"]))  # nested in area
+    result = fit(sets, ["area", "bay", "season"], **given(["year", "area"], cv="full-model"))
+    assert result.cv_terms["positive"] == (("year",), ("area",), ("season",))

@@ -35,14 +35,18 @@ def test_the_unit_of_catch_only_scales_the_index(family, factor):
     np.testing.assert_allclose(scaled.table["cv"], plain.table["cv"], rtol=1e-4)
 
 
-@pytest.mark.parametrize(("power", "dispersion"), [(1.15, 1.0), (1.5, 0.05), (1.5, 3.0), (1.7, 0.5)])
+@pytest.mark.parametrize(
+    ("power", "dispersion"), [(1.15, 1.0), (1.5, 0.05), (1.5, 0.002), (1.5, 3.0), (1.7, 0.5)]
+)
 def test_the_tweedie_density_sums_to_one(power, dispersion):
     family, one = Tweedie(power, dispersion=dispersion), np.ones(1)
 
     def density(y):
         return np.exp(family.log_likelihood(Rows({}, y * one, 0 * one, one, one, 0 * one), 2 * one))
 
-    assert density(0) + integrate.quad(density, 0, 100, points=[1, 2, 5])[0] == pytest.approx(1, abs=1e-6)
+    assert density(0) + integrate.quad(density, 0, 100, points=[1, 1.8, 2.2, 5])[0] == pytest.approx(
+        1, abs=1e-6
+    )
 
 
 def test_a_negative_binomial_without_overdispersion_is_the_poisson():

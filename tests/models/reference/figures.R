@@ -175,6 +175,18 @@ out$correlation <- delta(b, p, correlated = TRUE)
 out$z <- delta(b, p, z = 2)
 out$sas <- delta(b, p, scaled(cell_fit(main, pooled), pooled), observed, correlated = TRUE, z = 2)
 
+# CVs from the full model ---------------------------------------------------------------------------------
+out$full_model <- both(c("year", candidates))
+out$full_negative_binomial <- local({
+  fit <- negbin_fit(c("year", candidates))
+  mu <- fitted(fit)
+  X <- model.matrix(fit)
+  information <- function(theta) crossprod(X, X * mu * theta / (mu + theta))
+  cox_reid <- function(theta) sum(dnbinom(d$count, theta, mu = mu, log = TRUE)) - log(det(information(theta))) / 2
+  theta <- optimize(cox_reid, c(0.1, 10), maximum = TRUE, tol = 1e-9)$maximum
+  count_index(fit, vcov. = solve(information(theta)))
+})
+
 # Random year × area --------------------------------------------------------------------------------------
 bm <- glmer(caught ~ year + area + season + (1 | year:area), d, binomial,
             control = glmerControl("bobyqa", tolPwrss = 1e-12))
