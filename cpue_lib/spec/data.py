@@ -107,7 +107,8 @@ class Data(Section):
         if self.year is None:
             raise invalid("no year column is named", "Add 'year:' with a column, or year(Date).", *keys)
         if self.catch is None and self.animals is None:
-            raise invalid("no catch is named", "Add 'catch:' with a column, or an 'animals:' table.", *keys)
+            remedy = "Give 'catch:' a column. If the catches are in a second file, name it under 'animals:'."
+            raise invalid("no catch is named", remedy, *keys)
         if (self.latitude is None) != (self.longitude is None):
             raise invalid("only one of 'latitude' and 'longitude' is named", "Give both or neither.", *keys)
 

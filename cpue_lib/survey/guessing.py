@@ -164,7 +164,8 @@ class Guesses:
     def classes(self) -> tuple[list[str], list[str]]:
         """Columns of a few levels: those named like a factor, and other text."""
         skip = {*self.named(_SPECIES, _MONTH, _DATE, VESSEL, *MEASUREMENTS.values()), *self.catches[:1]}
-        few = [n for n in self.names if n not in skip and 1 < len(self.labels(n).names) <= MOST_LEVELS]
+        coarse = [n for n in self.names if len(self.scope.table.columns.cells(n).written) <= 10 * MOST_LEVELS]
+        few = [n for n in coarse if n not in skip and 1 < len(self.labels(n).names) <= MOST_LEVELS]
         named = [name for name in self.named(_CLASS) if name in few and name not in self.effort]
         return named, [name for name in few if name not in named and self._is_text(name)]
 
@@ -181,10 +182,11 @@ class Guesses:
 
     def drawback(self, text: str) -> str | None:
         """Why this would be a poor factor."""
-        known = self.labels(text).codes >= 0
-        if self.key and not self._constant(text, self.labels(self.key).codes):
+        is_measured = bool(self.breaks(text))
+        known = np.isfinite(self.numbers(text)) if is_measured else self.labels(text).codes >= 0
+        if self.key and self.repeats and not self._constant(text, self.labels(self.key).codes):
             return "differs between the rows of a set"
-        if self.breaks(text) and _attempt(self.scope.numbers, text) is None:
+        if is_measured and _attempt(self.scope.numbers, text) is None:
             return "mixes numbers and text"
         if 1 - known.mean() > MOST_MISSING:
             return f"is missing in {1 - known.mean():.0%} of the rows"
@@ -195,6 +197,8 @@ class Guesses:
         return bool(np.isnan(self.numbers(name)).all())
 
     def _constant(self, text: str, sets: Ints) -> bool:
+        if sets.max() + 1 == len(sets):  # each row is a set
+            return True
         codes = self.labels(text).codes
         one = np.zeros(sets.max() + 1, np.intp)
         one[sets] = codes
