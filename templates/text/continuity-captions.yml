@@ -24,4 +24,4 @@ figure.alt: >-
   ({{ old.low | significant }}).
 figure.present: Present index
 figure.earlier: "{{ earlier | capital }}"
-figure.axis: Index, relative to its mean in the shared years
+figure.axis: Scaled index

@@ -56,8 +56,10 @@ class Verification:
         for one in self.versions:
             yield f"  {one.subject}: archived with {one.old}, now {one.new or 'not installed'}"
         yield from self._results()
-        if self.differs:
+        if self.files or self.changed:
             yield "FAILED: the archive differs from its record."
+        elif self.obstacles:
+            yield "FAILED: the files are intact, but the results could not be reproduced."
         elif self.lacking:
             yield "INCOMPLETE: the files are intact, but the results were not checked."
         else:
