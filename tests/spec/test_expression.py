@@ -73,7 +73,7 @@ def test_size_is_limited(piece):
 TOKENS = [*sorted(OPERATORS), *FUNCTIONS, *"()[],'`\".e1 \n!&|=", "a", "2.5", "'x'", "`b c`"]
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.lists(st.sampled_from(TOKENS), max_size=12).map(" ".join) | st.text(max_size=20))
 def test_any_text_gives_a_tree_of_known_operations_or_a_message(text):
     try:

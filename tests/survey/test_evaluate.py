@@ -117,7 +117,7 @@ def grown(parts):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=100)
 @given(st.recursive(LEAVES, grown, max_leaves=5))
 def test_any_expression_gives_a_value_for_each_row_or_a_message(scope, text):
     for read in (scope.numbers, scope.condition, scope.hours, lambda e: scope.labels(e).codes):

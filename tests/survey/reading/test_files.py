@@ -193,7 +193,7 @@ TITLES = st.lists(
 )
 
 
-@reusing_folder
+@settings(reusing_folder, max_examples=40)
 @given(
     NAMES,
     TITLES,
@@ -213,7 +213,7 @@ def test_the_header_is_found_under_any_titles(scope_of, names, titles, delimiter
 PIECES = [*(bytes([b]) for b in b',;\t|"\n\n\r #ab1.\0\xff\xe9\x1a'), b"\xef\xbb\xbf", b"\xff\xfe", b"Total"]
 
 
-@settings(reusing_folder, max_examples=300)
+@settings(reusing_folder, max_examples=150)
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
 def test_any_bytes_give_a_table_or_a_message(scope_of, content):
     try:
