@@ -145,7 +145,7 @@ class Source:
         for name in ("catch", "effort", "position"):
             np.testing.assert_allclose(getattr(survey, name), getattr(clean, name), rtol=1e-11)
         for name in clean.variables:
-            assert levels(survey, name) == pytest.approx(levels(clean, name))
+            assert levels(survey, name) == levels(clean, name)
         assert survey.account.removals == clean.account.removals
 
 
@@ -156,7 +156,10 @@ def source(request):
     request.getfixturevalue("shared")
     real = Path(__file__).parents[1] / "real"
     analysis = (real / f"{request.param}.yml").read_text(encoding="utf-8").partition("stages:")[0]
-    return Source(pd.read_csv(real / re.search(r"sets: (.*)", analysis)[1]), analysis, real)
+    frame = pd.read_csv(real / re.search(r"sets: (.*)", analysis)[1])
+    if len(frame) > 500:  # for speed: every tenth set, and all with an impossible position or no count
+        frame = frame[(frame.index % 10 == 0) | (frame.Lat > 90) | (frame.Long > 0) | frame.dogf_no.isna()]
+    return Source(frame.reset_index(drop=True), analysis, real)
 
 
 def test_a_data_frame_gives_its_own_values():
