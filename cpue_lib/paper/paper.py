@@ -19,7 +19,7 @@ from cpue_lib.paper.tables.table import Table
 from cpue_lib.paper.words import Words, listed
 from cpue_lib.version import VERSION
 
-_SENTENCE_END = re.compile(r"(?<=\.) *\n")
+_SENTENCE_END = re.compile(r"(?<=\.) *\n\s*")
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
 
 
@@ -122,8 +122,8 @@ class Paper:
             own, first = text(name), text(name, everyone[0])
             if whole:
                 return Markdown() if own == first else own
-            known = _SENTENCE_END.split(first + "\n")
-            return Markdown("\n".join(part for part in _SENTENCE_END.split(own + "\n") if part not in known))
+            new = [part for part in _SENTENCE_END.split(own) if part not in _SENTENCE_END.split(first)]
+            return Markdown("\n".join(f"\n{part}\n" if part.startswith("- ") else part for part in new))
 
         context: dict[str, Any] = {
             "indices": everyone,

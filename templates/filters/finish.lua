@@ -4,17 +4,15 @@ local function typst_string(text)
   return '"' .. text:gsub('[\\"]', "\\%0"):gsub("\n", " ") .. '"'
 end
 
--- Quarto 1.7 drops the alternative text in Typst, and Word would get the caption in its place.
+-- Pandoc and Quarto 1.7 can drop the alternative text in Typst, and Word would get the caption in its place.
 local function describe(image)
   local alt = image.attributes["data-alt"]
   if not alt then return nil end
   image.attributes["data-alt"], image.attributes["fig-alt"], image.attributes.alt = nil, nil, nil
   image.caption = { pandoc.Str(alt) }
-  if FORMAT == "typst" and image.classes:includes("cpue-figure") then
-    local call = "#image(%s, width: 100%%, alt: %s)"
-    return pandoc.RawInline("typst", call:format(typst_string(image.src), typst_string(alt)))
-  end
-  return image
+  if FORMAT ~= "typst" then return image end
+  local rule = pandoc.RawInline("typst", "#[#set image(alt: " .. typst_string(alt) .. ");")
+  return { rule, image, pandoc.RawInline("typst", "];") }
 end
 
 local function is_float(block)

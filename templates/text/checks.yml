@@ -11,7 +11,7 @@ years_without_catch.threshold: any
 cv.check: Highest annual CV
 cv.figure: "{{ figure | fixed(3) }}"
 cv.threshold: above {{ threshold | given }}
-set_aside.check: Levels set aside, besides those years
+set_aside.check: Factor levels or all-positive years set aside
 set_aside.figure: "{{ figure | amount }}"
 set_aside.threshold: any
 dispersion.check: Pearson χ²/DF of the {{ (components.values() | first).label }} model

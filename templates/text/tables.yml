@@ -88,13 +88,15 @@ index.note: >-
   Positive: {{ sets }} with a catch. Nominal: mean CPUE of the year’s {{ sets }}.
   {% if report.nominal_cv == "sd" %}Nominal SD/mean: the standard deviation among {{ sets }} over that mean.
   {% else %}Nominal CV: its standard error over that mean.{% endif %}
-  CV: {{ "bootstrap " if model.bootstrap }}coefficient of variation of the index. {% if report.scale != "absolute" %}Relative index: the index over its {{ "mean" if report.scale == "mean" else "maximum" }}.{% endif %}
-  LCL and UCL: {{ "its" if report.scale == "absolute" else "the relative index’s" }} lower and upper {{ confidence }} confidence limits.
+  CV: {{ "bootstrap " if model.bootstrap }}coefficient of variation of the index.
+  LCL and UCL: its lower and upper {{ confidence }} confidence limits.
+  {% if report.scale != "absolute" %}Relative index: the index over its {{ "mean" if report.scale == "mean" else "maximum" }}.{% endif %}
   {% if with_cv | length < sampled | length %}A dash marks a value that cannot be estimated.{% endif %}
 
 comparison.caption: The standardized indices side by side, each with its CV.
 comparison.note: >-
-  The indices are in {{ all_units | listed("or") }}. A dash marks a year that has no estimate, and a blank a year that was not analyzed.
+  The indices are in {{ all_units | listed("or") }}. 
+  {% if gaps %}A dash marks a year that has no estimate, and a blank a year that was not analyzed.{% endif %}
 
 checks.caption: Checks of fitness for use.
 checks.note: >-

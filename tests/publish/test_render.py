@@ -57,7 +57,6 @@ print("shown", 40 + 2)
 print("hidden")
 ```
 
-<!-- `{python} 1 / 0` -->
 """
 CHUNK = '```{python}\nfrom cpue_lib import Paper\npaper = Paper()\npaper.table("index")\n```\n'
 

@@ -67,13 +67,12 @@ def test_long_tables_break_with_repeated_headers_and_no_overprinting(outputs):
             index_pages += "LCL" in texts
             years |= {word["text"]: page for word in first}
         steps = [w["top"] for w in words if w["text"] == "a" and 82 < w["x0"] < 86]
-        if len(steps) > 3:
-            assert "DELTA%" in texts
+        if len(steps) > 3 and "Deviance/DF" in texts:
             assert min(np.diff(steps)) > 9
             step_pages += 1
     assert len(years) == 70
     assert index_pages >= 4
-    assert step_pages >= 3
+    assert step_pages >= 8
     positive = outputs.source.partition('id="tbl-steps-positive-age-1-')[2].partition("</table>")[0]
     assert positive.count("<tr") >= 120
 

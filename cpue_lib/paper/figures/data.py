@@ -51,7 +51,7 @@ def coverage(evidence: Evidence) -> list[Figure]:
     names = {name: level_names(evidence, name) for name in shares}
 
     def draw(sheet: Sheet) -> None:
-        step = min(0.19, (6.8 - 0.3 * len(names)) / sum(len(levels) + 0.4 for levels in names.values()))
+        step = min(0.15, (6.8 - 0.3 * len(names)) / sum(len(levels) + 0.4 for levels in names.values()))
         every = math.ceil(0.1 / step)
         labels = {name: [wrapped(level, 1.9) for level in levels[::every]] for name, levels in names.items()}
         left = 0.15 + text_width(label for shown in labels.values() for label in shown)

@@ -51,7 +51,7 @@ def _frame(points: Floats, side: float) -> tuple[Box, float]:
     centre, span = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) + side
     squeeze = max(math.cos(math.radians(centre[1])), 0.1)
     width, height = np.maximum(span * [squeeze, 1] + 0.25 * max(span[0] * squeeze, span[1]), 0.25)
-    width, height = max(width, height / 1.45), max(height, width * 0.38)
+    width, height = max(width, height / 1.15), max(height, width * 0.38)
     reach = width / squeeze / 2
     return (
         centre[0] - reach,
@@ -69,8 +69,8 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
     box, shape = _frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
     if shape > 0.62:
         height = (WIDTH / 2 - 0.72) * shape
-        panels = sheet.row(["Effort", "Catch rate"], height, 0.85)
-        bars = [(0.62 + n * WIDTH / 2, sheet.height - 0.55, WIDTH / 2 - 0.72, 0.1) for n in range(2)]
+        panels = sheet.row(["Effort", "Catch rate"], height, 0.75 + 0.14 * (len(analysis.units) > 28))
+        bars = [(0.62 + n * WIDTH / 2, 0.55 + height, WIDTH / 2 - 0.72, 0.1) for n in range(2)]
     else:
         height, panels, bars = (WIDTH - 1.62) * shape, [], []
         for title in ("Effort", "Catch rate"):
@@ -80,7 +80,9 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
     labels = (capital(plural(set_name(evidence))), f"Nominal CPUE ({analysis.units})")
     for axes, bar, values, label in zip(panels, bars, (cells.sets * 1.0, cells.nominal), labels, strict=True):
         _land(axes, box, layers)
-        _cells(sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:])), bar[2] > bar[3])
+        _cells(
+            sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:]) + 0.3), bar[2] > bar[3]
+        )
         for name, corners in outlines.items():
             axes.plot(*corners.T, color=ACCENT, linewidth=1, zorder=5)
             corner = (corners[:, 0].max(), corners[:, 1].max())

@@ -48,7 +48,7 @@ _COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#00000
 _RATIO_STEPS = (1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 2, 5, 10, 100, 1000)
 _DASHES = ("-", "--", "-.", ":")
 _CHARACTER, _LINE = 0.062, 0.115  # inches, at the size of tick labels
-LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.22
+LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.2
 
 
 def series_style(number: int) -> dict[str, Any]:
@@ -161,13 +161,15 @@ class Sheet:
             axes.set_xticks(range(0, len(names), every), shown)
             depth = _LINE * (1 + max(name.count("\n") for name in shown))
         else:
-            shown = [wrapped(name, 1.5, 1 + int(room / 0.2)) for name in names[::every]]
+            shown = [
+                wrapped(name, 1.5 if room < 0.4 else 0.9, 1 + int(room / 0.4)) for name in names[::every]
+            ]
             longest = text_width(shown)
             slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
             axes.set_xticks(
-                range(0, len(names), every), shown, **(slant if longest < 1 else {"rotation": 90})
+                range(0, len(names), every), shown, **(slant if longest < 1.6 else {"rotation": 90})
             )
-            depth = longest * 0.66 + 0.08 if longest < 1 else longest
+            depth = longest * 0.66 + 0.08 if longest < 1.6 else longest
         axes.set_xlim(-0.6, len(names) - 0.4)
         self.height = max(self.height, top + height + depth + 0.14)
 

@@ -28,13 +28,11 @@ def index(evidence: Evidence, words: Words) -> list[Table]:
         "nominal_cv": Column("Nominal SD/mean" if sd else "Nominal CV", places(3)),
         "index": Column("Index", rate),
         "cv": Column("CV", places(3)),
+        "lcl": Column("LCL", rate),
+        "ucl": Column("UCL", rate),
     }
-    if evidence.result.analysis.report.scale == "absolute":
-        columns |= {"lcl": Column("LCL", rate), "ucl": Column("UCL", rate)}
-    else:
-        headings = {"relative_index": "Relative index", "relative_lcl": "LCL", "relative_ucl": "UCL"}
-        relative = shared_places(table["relative_index"].tolist())
-        columns |= {name: Column(heading, relative) for name, heading in headings.items()}
+    if evidence.result.analysis.report.scale != "absolute":
+        columns["relative_index"] = Column("Relative index", shared_places(table["relative_index"].tolist()))
     return [Table(tuple(columns.values()), tuple(map(Row, _by_year(evidence, list(columns)))))]
 
 
@@ -55,8 +53,9 @@ def comparison(indices: Mapping[str, Evidence]) -> list[Table]:
             tuple(Row(tuple(values)) for values in cells.values()),
             str(len(tables) + 1) * bool(start),
         )
+        gaps = any(value is None or value != value for row in rows for value in row.values)
         units = list(dict.fromkeys(evidence.result.analysis.units for evidence in part))
-        tables.append(Table(tuple(columns), rows, variant=variant, facts={"all_units": units}))
+        tables.append(Table(tuple(columns), rows, variant=variant, facts={"all_units": units, "gaps": gaps}))
     return tables
 
 

@@ -1,0 +1,60 @@
+"""The rule of three vessels, in tables, text, maps and figures."""
+
+import re
+
+import numpy as np
+import pytest
+
+from cpue_lib import CpueError, Paper
+from cpue_lib.index import description
+from cpue_lib.index.study import study
+from tests.papers import simulate, write_analysis
+
+
+@pytest.fixture
+def analysis(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sets = simulate(per_year=120)
+    sets.loc[sets["year"] == 2016, "sharks"] *= 50
+    few = (sets["year"] == 2016) | (sets["area"] == "west")
+    sets.loc[few, "boat"] = np.where(sets.loc[few, "id"] % 2, "A", "B")
+    sets.loc[sets["area"] == "west", "lat"] += 3
+    sets["boat"] = "Vessel " + sets["boat"]
+    data = {"vessel": "boat", "latitude": "lat", "longitude": "lon"}
+    return write_analysis(
+        tmp_path, sets, data, factors={"area": "area", "boat": "boat"}, report={"map_cell": 0.5}
+    )
+
+
+def test_tables_withhold_and_say_so(analysis):
+    tables = {table.label: table for table in Paper(analysis).tables()}
+    assert [2016, *["W"] * 9] in tables["tbl-index"].records()
+    assert ["Area", "west", *["W"] * 5] in tables["tbl-frequencies"].records()
+    assert sum("W" in row for row in tables["tbl-index"].records()) == 1
+    assert all("fewer than three vessels" in tables[name].note for name in ("tbl-index", "tbl-frequencies"))
+
+
+def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_path):
+    paper = Paper(analysis)
+    text = " ".join(paper.text(name) for name in ("summary", "data", "results"))
+    assert "The values for 2016 are withheld" in text
+    assert "highest in 2016" not in text
+    assert "Vessel A" not in text
+    assert re.search(r"withholds \w+ cells with fewer than three vessels", text)
+    for figure in (tmp_path / "_figures").glob("*.svg"):
+        drawing = figure.read_text("utf-8")
+        assert "Vessel A" not in drawing
+        if "residuals" in figure.name:
+            assert drawing.count("<image") == 3  # the point clouds are pictures
+    with pytest.raises(CpueError, match="withheld"):
+        paper.value("index", year=2016)
+
+
+def test_series_and_map_cells_are_blank(analysis):
+    evidence = study(analysis).indices["all"]
+    for series in (*evidence.steps.values(), *evidence.retrospective.values(), evidence.shown["index"]):
+        assert np.isnan(series[2])
+    cells = description.map_cells(evidence.result.survey, 0.5)
+    assert cells.withheld >= 4
+    assert cells.centre[:, 1].max() < 33
+    assert np.isnan(description.coverage(evidence.result.survey, "area")[:, 2]).all()
