@@ -56,11 +56,14 @@ def match_keys(names: "pd.Series[str]") -> "pd.Series[str]":
     if not names.str.isascii().all():
         names = names.str.normalize("NFKC")
     keys = names.str.lower().str.replace(r"\s+", "", regex=True)
-    return keys.where(~keys.str.fullmatch(r"-?[0-9]+(\.[0-9]*)?"), trim_zeros(keys))
+    padded = keys.str.fullmatch(r"-?(0[0-9]+|[0-9]+\.[0-9]*)")
+    return keys.mask(padded, trim_zeros(keys)) if padded.any() else keys
 
 
 def trim_zeros(numbers: "pd.Series[str]") -> "pd.Series[str]":
     """007 and 7.0 as 7. It works on text, so long identifiers lose no digit."""
+    if not numbers.str.contains(r"^-?0[0-9]|\.").any():
+        return numbers
     numbers = numbers.str.replace(r"^(-?)0+([0-9])", r"\1\2", regex=True)
     return numbers.str.replace(r"(\.[0-9]*[1-9])0+$", r"\1", regex=True).str.replace(r"\.0*$", "", regex=True)
 

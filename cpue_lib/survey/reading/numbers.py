@@ -36,9 +36,10 @@ def parse_numbers(texts: "pd.Series[str]", mark: str) -> Floats:
     values = np.full(len(texts), np.nan)
     simple = texts.str.fullmatch(r"-?[0-9]+" + r"(\.[0-9]+)?" * (mark == ".")).to_numpy(bool)
     values[simple] = _cast(texts[simple])
-    rest = np.flatnonzero(~simple)
-    rest = rest[spelt_with(texts.iloc[rest], mark)]
-    values[rest] = _cast(plain(texts.iloc[rest], mark))
+    if (rest := np.flatnonzero(~simple)).size:
+        rest = rest[spelt_with(texts.iloc[rest], mark)]
+    if rest.size:
+        values[rest] = _cast(plain(texts.iloc[rest], mark))
     values[np.isinf(values)] = np.nan
     return values
 
@@ -66,8 +67,8 @@ def find_decimal_mark(columns: Iterable["pd.Series[str]"]) -> str | None:
 
 def column_mark(texts: "pd.Series[str]", file_mark: str | None, delimiter: str | None) -> str:
     """A column follows its file, unless its own numbers plainly use the other mark."""
-    if file_mark == "." and not texts.str.contains(",", regex=False).any():
-        return "."
+    if not texts.str.contains("," if file_mark == "." else "[.,]").any():
+        return file_mark or "."
     votes = _votes(texts)
     for mark, other in (".,", ",."):
         if votes[mark] and not votes[other] and (votes[mark] > votes[""] or not file_mark):
