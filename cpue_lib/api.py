@@ -66,7 +66,7 @@ class Index:
         )
 
     def plot(self, name: str = "index", number: int = 0) -> "SVG":
-        """One of the paper's figures. Where there are several of a name, such as 'residuals', `number` picks."""
+        """One of the paper's figures. `number` picks among several of a name, such as 'residuals'."""
         from IPython.display import SVG
 
         from cpue_lib.paper.catalogue import FIGURES

@@ -6,6 +6,7 @@ import hashlib
 import io
 import json
 import math
+import os
 import re
 import secrets
 import shutil
@@ -55,6 +56,13 @@ def read_text(path: Path) -> str:
         raise refuse(path, f"cannot be read ({error.strerror})", "Check the path.") from None
     except UnicodeDecodeError:
         raise refuse(path, "is not text in a known encoding", "Save it as UTF-8.") from None
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """Relative where the two share a folder, so that they can move together."""
+    folder, target = folder.resolve(), target.resolve()
+    shared = folder.parts[:2] == target.parts[:2]
+    return Path(os.path.relpath(target, folder) if shared else target).as_posix()
 
 
 def checksum(path: Path) -> str:

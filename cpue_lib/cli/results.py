@@ -37,11 +37,7 @@ def fit(analysis: Path, out: Path | None) -> None:
         formats = [".0f"] * 3 + ["#.4g"] * (len(_SHOWN) - 3)
         click.echo("\n".join([*outline(result), "", tabulate(rows, _SHOWN, floatfmt=formats), ""]))
         if withheld_years(result.survey).any():
-            warn(
-                [
-                    f"'{result.name}' has years with fewer than three vessels. They are blank here, but not in files."
-                ]
-            )
+            warn([f"'{result.name}' has years with fewer than three vessels. Only files show them."])
     if out:
         refuse_inside_archive(out)
         write_files(result_files(results, out))

@@ -100,13 +100,14 @@ class MapCells:
     unplaced: int  # sets with no position, or an impossible one
 
 
-def map_cells(survey: Survey, side: float | None) -> MapCells | None:
-    """By default some 30 cells span the survey; fewer where that would withhold over a quarter of the sets."""
-    if survey.position is None or not (placed := np.isfinite(survey.position).all(axis=1)).any():
+def map_cells(survey: Survey, given: float | None) -> MapCells | None:
+    """By default some 30 cells span the survey, or fewer if over a quarter of sets would be withheld."""
+    if survey.position is None or np.isnan(survey.position.sum(axis=1)).all():
         return None
+    placed = np.isfinite(survey.position.sum(axis=1))
     points = np.column_stack([around_centre(survey.position[placed, 0]), survey.position[placed, 1]])
     span = np.ptp(points, axis=0).max()
-    sides = [side] if side else [s for s in _CELL_SIDES if s >= span / 36][:3] or [_CELL_SIDES[-1]]
+    sides = [given] if given else [s for s in _CELL_SIDES if s >= span / 36][:3] or [_CELL_SIDES[-1]]
     for side in sides:
         corner, cell = np.unique(np.floor(points / side + 1e-9), axis=0, return_inverse=True)
         sets, shown = np.bincount(cell), ~too_few_vessels(survey, cell, len(corner), placed)

@@ -75,7 +75,7 @@ def gather(result: IndexResult) -> Evidence:
 
 
 def _paired(survey: Survey, catches: Floats) -> significance.SignedRank | None:
-    paired = np.isfinite(catches).all(axis=1).astype(np.intp)
+    paired = np.isfinite(catches.sum(axis=1)).astype(np.intp)
     return None if too_few_vessels(survey, paired, 2)[1] else significance.signed_rank(catches)
 
 
@@ -97,7 +97,7 @@ def _mohn_rho(peels: dict[int, Floats], years: list[int]) -> float | None:
 
 
 def _as_shown(result: IndexResult) -> pd.DataFrame:
-    """Index and nominal CPUE are each also given relative to their own mean or maximum, over the years with an index."""
+    """Relative values divide each series by its own mean or maximum over the years with an index."""
     table, report = public_table(result), result.analysis.report
     if report.nominal_cv == "sd":
         table["nominal_cv"] *= np.sqrt(table["n"])

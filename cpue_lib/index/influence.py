@@ -58,7 +58,7 @@ def _centred_means(columns: Floats, group: Ints, groups: int) -> Floats:
 
 
 def step_series(refitter: Refitter) -> dict[Term, Floats]:
-    """The index with year alone, and again as each term joins the components that have it. No random terms."""
+    """The index with year alone, and again as each fixed term joins the components that have it."""
     every = [term for final in refitter.finals.values() for term in final.terms]
     order = sorted(dict.fromkeys([YEAR, *every]), key=len)
     series = {}

@@ -26,7 +26,7 @@ class Residuals:
 
 
 def limit_of(final: Final, codes: dict[str, Ints]) -> Floats:
-    """The linear predictor of sets in levels that were set aside, which is infinite, and zero for the rest."""
+    """The infinite linear predictor of sets in levels that were set aside, and zero for the rest."""
     limit = np.zeros(len(codes["year"]))
     for aside in reversed(final.set_aside):  # the first level to be set aside decides
         inside = np.logical_and.reduce(

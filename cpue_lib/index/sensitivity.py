@@ -10,7 +10,7 @@ from cpue_lib.arrays import Floats
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.residuals import Residuals
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.algebra import FitFailure, gram, row_variances
+from cpue_lib.models.algebra import Cholesky, FitFailure, gram, row_variances
 from cpue_lib.models.result import Fit
 
 FEWEST_YEARS = 3
@@ -66,7 +66,7 @@ def _one_step(refitter: Refitter, name: str, fit: Fit, own: Residuals) -> Floats
     x = fit.design.at({key: variable.codes[own.sets] for key, variable in survey.variables.items()})
     pull = survey.weight[own.sets] * family.slope(own.fitted) / family.variance(own.fitted)
     weight = pull * family.slope(own.fitted)
-    inverse = np.linalg.pinv(gram(x, weight), hermitian=True)  # fit.covariance may be a sandwich
+    inverse = Cholesky(gram(x, weight), 1e-10).inverse()  # fit.covariance may be a sandwich
     reach, change = (means * factor[:, None]) @ inverse, pull * (own.fitted - own.response)
     for start in range(0, len(own.sets), _SETS_AT_ONCE):
         part = slice(start, start + _SETS_AT_ONCE)

@@ -55,7 +55,7 @@ def trend(years: Ints, index: Floats) -> Trend | None:
 
 
 def signed_rank(catches: Floats) -> SignedRank:
-    """Wilcoxon's test by the normal approximation: equal pairs dropped, ties corrected, no continuity term."""
+    """Wilcoxon's normal approximation: equal pairs dropped, ties corrected, no continuity term."""
     from scipy.stats import wilcoxon
 
     paired = catches[np.isfinite(catches).all(axis=1)]

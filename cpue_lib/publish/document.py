@@ -99,7 +99,7 @@ class Document:
         return self.root / name / self.folder.relative_to(self.root)
 
     def sources(self) -> dict[str, Path]:
-        """What the documents are made from, the analysis and its data aside, by path from the project's root."""
+        """What the documents are made from, besides analysis and data, by path from the project's root."""
         texts = [self.path]
         for path in texts:
             included = (resolve(name, self.folder, self.root) for name in INCLUDE.findall(read_text(path)))

@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from string import Template
@@ -10,7 +9,7 @@ from string import Template
 import yaml
 
 from cpue_lib.errors import refuse
-from cpue_lib.files import json_bytes, project_defaults, read_text, write_new_files
+from cpue_lib.files import json_bytes, path_from, project_defaults, read_text, write_new_files
 from cpue_lib.paper.words import Words
 from cpue_lib.publish.document import PAPER, PROJECT, project_root
 from cpue_lib.spec.analysis import Species
@@ -79,7 +78,7 @@ def _relocated(text: str, origin: Path, folder: Path) -> str:
     return text
 
 
-def _path_nodes(node: yaml.Node, section: str) -> Iterator[yaml.ScalarNode]:
+def _path_nodes(node: yaml.Node | None, section: str) -> Iterator[yaml.ScalarNode]:
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
         if not isinstance(value, yaml.ScalarNode):
             yield from _path_nodes(value, section if key.value == "<<" else key.value)
@@ -88,10 +87,3 @@ def _path_nodes(node: yaml.Node, section: str) -> Iterator[yaml.ScalarNode]:
             or (key.value == "sets" and section not in ("factors", "columns"))
         ):
             yield value
-
-
-def path_from(folder: Path, target: Path) -> str:
-    """Relative where the two share a folder, so that they can move together."""
-    folder, target = folder.resolve(), target.resolve()
-    shared = folder.parts[:2] == target.parts[:2]
-    return Path(os.path.relpath(target, folder) if shared else target).as_posix()

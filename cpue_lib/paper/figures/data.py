@@ -32,11 +32,12 @@ def level_names(evidence: Evidence, name: str) -> list[str]:
 
 
 def bubbles(axes: Axes, years: Ints, share: Floats, pitch: float, upright: bool) -> None:
-    """Circles whose area is a level's share of a year's sets, `pitch` inches apart. A cross marks a withheld cell."""
+    """Circles, `pitch` inches apart, whose area is a level's share of a year. Withheld cells are crosses."""
     order = slice(None, None, -1 if upright else 1)
     year, level = np.nonzero(share > 0)
     area = (72 * min(pitch, 0.19)) ** 2 * share[year, level] / share[year, level].max(initial=1e-9)
-    axes.scatter(*(years[year], level)[order], area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
+    x, y = (years[year], level)[order]
+    axes.scatter(x, y, area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
     year, level = np.nonzero(np.isnan(share))
     axes.plot(*(years[year], level)[order], "x", color=GREY, markersize=3, markeredgewidth=0.6)
 

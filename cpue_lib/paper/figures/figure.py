@@ -5,7 +5,6 @@ import io
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ class Figure:
     facts: dict[str, Any] = field(default_factory=dict)  # further values for its caption and alternative text
     shows: str = ""  # a digest of its data, where several indices may share the figure
     label: str = ""
-    caption: Markdown = Markdown()
+    caption: Markdown = field(default_factory=Markdown)
     alt: str = ""
 
     @property
@@ -40,7 +39,7 @@ def digest(*parts: object) -> str:
 
 
 def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
-    """Draws the figure unless a file made under the same key is there. `key` covers analysis, data and code."""
+    """Draws the figure unless its file is there under this key, which covers analysis, data and code."""
     stem = f"{figure.label}.{digest(key, figure.shows)[:12]}"
     wanted = [FIGURES / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
     if missing := [path for path in wanted if not path.is_file()]:

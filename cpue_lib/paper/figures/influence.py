@@ -38,7 +38,8 @@ def influence(evidence: Evidence) -> list[Figure]:
         for axes, (name, influences) in zip(sheet.row(titles, 1.9), found.items(), strict=True):
             axes.axhline(1, color=GREY, linewidth=0.5)
             for each in influences:
-                style = series_style(variables.index(each.variable)) | {"markersize": 2.5, "linewidth": 1}
+                style = series_style(variables.index(each.variable))
+                style.update(markersize=2.5, linewidth=1)
                 (lines[each.variable],) = axes.plot(*with_gaps(years, _annual(evidence, each)), **style)
             sheet.years(axes, years)
             sheet.label(axes, "Year", "Influence on the odds" if name == "binomial" else "Influence on CPUE")

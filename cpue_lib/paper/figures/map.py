@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -78,7 +78,9 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
             bars.append((WIDTH - 0.88, sheet.height - 0.25 - height, 0.1, height))
     layers = {layer: list(shapes(layer, box)) for layer in ("gshhs", "states", "countries")}
     labels = (capital(plural(set_name(evidence))), f"Nominal CPUE ({analysis.units})")
-    for axes, bar, values, label in zip(panels, bars, (cells.sets * 1.0, cells.nominal), labels, strict=True):
+    for axes, bar, values, label in zip(
+        panels, bars, (cells.sets.astype(float), cells.nominal), labels, strict=True
+    ):
         _land(axes, box, layers)
         _cells(
             sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:]) + 0.3), bar[2] > bar[3]

@@ -38,7 +38,8 @@ def index(evidence: Evidence, words: Words) -> list[Table]:
 
 def comparison(indices: Mapping[str, Evidence]) -> list[Table]:
     """The paper's indices side by side, a few to a table."""
-    tables, every = [], list(indices.values())
+    tables: list[Table] = []
+    every = list(indices.values())
     for start in range(0, len(every) if len(every) > 1 else 0, _INDICES_ACROSS):
         part, columns = every[start : start + _INDICES_ACROSS], [Column("Year", YEAR, left=True)]
         years = sorted({year for evidence in part for year in evidence.result.survey.years.tolist()})

@@ -36,7 +36,7 @@ class Table:
     variant: str = ""  # tells apart the tables of one kind and one index
     facts: dict[str, Any] = field(default_factory=dict)  # further values for its caption and note
     label: str = ""
-    caption: Markdown = Markdown()
+    caption: Markdown = field(default_factory=Markdown)
     note: str = ""
 
     def cells(self) -> list[list[str]]:

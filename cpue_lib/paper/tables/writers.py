@@ -58,7 +58,8 @@ def _typst(table: Table) -> str:
     align = ", ".join("right" if column.is_number else "left" for column in table.columns)
     names = [c.heading.replace(" ", "\n", width > _MOST_COLUMNS_UNWRAPPED) for c in table.columns]
     headings = ", ".join(f"table.cell(align: bottom, strong({_string(name)}))" for name in names)
-    note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), text(8.5pt, {_string(table.note)}))"
+    small = f"text(8.5pt, {_string(table.note)})"
+    note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), {small})"
     return "\n".join(
         [
             f"#block(width: 100%, breakable: {str(_is_long(table)).lower()}, table(",
@@ -88,7 +89,8 @@ def _html(table: Table) -> str:
             cells = "".join(f"<td{kind}>{_xml(cell)}</td>" for kind, cell in zip(kinds, line, strict=True))
         body.append(f'<tr class="chosen">{cells}</tr>' if bold else f"<tr>{cells}</tr>")
     data = base64.b64encode(codecs.BOM_UTF8 + csv_bytes(table.records())).decode()  # Excel needs the mark
-    link = f'<a class="download" download="{table.label}.csv" href="data:text/csv;base64,{data}">Download CSV</a>'
+    target = f'download="{table.label}.csv" href="data:text/csv;base64,{data}"'
+    link = f'<a class="download" {target}>Download CSV</a>'
     return "\n".join(
         [
             '<div class="table-frame"><table data-quarto-disable-processing="true">',

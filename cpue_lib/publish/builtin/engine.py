@@ -127,10 +127,10 @@ def _typeset(source: str, document: Document) -> bytes:
 
     if re.search(r'#(?:import|include)\s*"@', source):
         raise needs_quarto(document.path, "a Typst package, which would be downloaded,")
-    # Typst's own fonts give the same bytes everywhere. The system's serve only for characters that those lack.
+    # Typst's own fonts give the same bytes everywhere. The system's serve for characters they lack.
     for own_fonts in (True, False):
         try:
-            pdf = typst.compile(
+            pdf = typst.compile(  # type: ignore[type-var]
                 source.encode(), root=document.root, ignore_system_fonts=own_fonts, pdf_standards=["ua-1"]
             )
         except typst.TypstError as error:

@@ -45,7 +45,7 @@ def execute(pieces: Sequence[str | Code], document: Document, scratch: Path, for
 
 
 def _run(runs: list[Code], document: Document, scratch: Path, for_word: bool) -> list[list[Output]]:
-    # No installed kernel is looked up, so the kernel is this Python. Sockets are files where that is possible.
+    # No installed kernel is looked up, so the kernel is this Python. Where they can be, sockets are files.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     manager.connection_file = str(scratch / "kernel.json")
     if sys.platform != "win32" and len(str(scratch)) < 90:
@@ -85,7 +85,9 @@ def _require_no_error(code: Code, outputs: list[Output]) -> None:
 
 
 def _inline(outputs: list[Output]) -> str:
-    data = next((output["data"] for output in outputs if output["output_type"] == "execute_result"), {})
+    data: Output = next(
+        (output["data"] for output in outputs if output["output_type"] == "execute_result"), {}
+    )
     if "text/markdown" in data:
         return str(data["text/markdown"])
     text = data.get("text/plain", "None")
