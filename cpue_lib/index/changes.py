@@ -95,6 +95,8 @@ def compare_years(old: pd.DataFrame, new: pd.DataFrame, withheld: list[int]) -> 
     table["scaled_change"] = 100 * (table["new_scaled"] / table["old_scaled"] - 1)
     before, after = table[["old_index", "old_cv"]].to_numpy(), table[["new_index", "new_cv"]].to_numpy()
     moved = shared & (np.abs(after - before) > SAME * np.abs(before)).any(axis=1)
+    if table["old_cv"].notna().any():  # a published index may have no CVs at all
+        moved |= shared & (table["old_cv"].isna() != table["new_cv"].isna())
     scaled = table.loc[shared, ["old_scaled", "new_scaled"]].to_numpy()
     varies = len(scaled) > 2 and np.ptp(scaled, axis=0).min() > SAME
     years = [table.index[which].tolist() for which in (shared, has & ~had, had & ~has, moved)]

@@ -35,6 +35,7 @@ def test_a_change_of_cv_alone_counts():
     old = pd.DataFrame({"year": [1, 2], "index": 1.0, "cv": 0.2})
     years = compare_years(old, old.assign(cv=[0.2, 0.3]), withheld=[])
     assert years.moved == [2] and np.isnan(years.correlation)
+    assert compare_years(old, old.assign(cv=[np.nan, 0.2]), withheld=[]).moved == [1]
 
 
 def test_a_corrected_catch_is_traced_to_its_year(base, tmp_path):
