@@ -15,6 +15,7 @@ sedar:
     formally released, and it states no finding or policy of any agency.
 
 lang: en-US
+date-format: iso
 bibliography: [templates/references.bib]
 csl: templates/author-date.csl
 link-citations: true

@@ -1,5 +1,6 @@
 """The commands that start and render papers."""
 
+import re
 from pathlib import Path
 
 import click
@@ -28,10 +29,9 @@ def new(folder: Path, analysis: Path | None, data: Path | None) -> None:
         settings, paper = from_analysis(folder, analysis)
     elif data and not analysis:
         settings, paper = from_data(folder, data)
-        lines = settings.read_text(encoding="utf-8").splitlines()
-        for number, line in enumerate(lines, 1):
-            if line.partition("#")[2].lstrip().startswith(("GUESS", "TO DO")) and line.strip():
-                click.echo(f"{settings}, line {number}: {line.strip()}")
+        draft = settings.read_text(encoding="utf-8")
+        for found in re.finditer(r"^.*# GUESS.*|^ *# TO DO.*(?:\n *#.*)*", draft, re.MULTILINE):
+            click.echo(f"line {draft.count(chr(10), 0, found.start()) + 1}: {found[0].strip()}")
     else:
         raise click.UsageError("Give either --data FILE or --analysis FILE.")
     click.echo(

@@ -17,7 +17,7 @@ FAILURES = {
     "no residual": "no residual variation is left",
     "no df": "no residual degrees of freedom are left",
     "separated": "a combination of terms separates the sets with catch from those without",
-    "inestimable": "a year's least-squares mean cannot be estimated",
+    "inestimable": "a year’s least-squares mean cannot be estimated",
     "too large": "the model has too many coefficients",
     "no rank": "it adds nothing to the terms already in the model",
     "one level": "it has only one level",

@@ -1,6 +1,5 @@
 """A commented analysis.yml, drafted from the columns of a survey file."""
 
-import os
 import re
 import textwrap
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ import numpy as np
 import yaml
 
 from cpue_lib.errors import CpueError, some
+from cpue_lib.files import path_from
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import quoted
 from cpue_lib.spec.load import FORMAT
@@ -51,7 +51,7 @@ def draft_analysis(data_file: Path, folder: Path) -> str:
         _guess("  common", _species_name(guesses), "as it stands inside a sentence"),
         "  # scientific: Genus species",
         "\ndata:",
-        *_file(columns.options, _path_from(folder, data_file)),
+        *_file(columns.options, path_from(folder, data_file)),
         *_year(guesses),
         *_catch(guesses),
         *_effort(guesses, rules),
@@ -94,14 +94,6 @@ def _open(path: Path) -> Guesses:
         if not found:
             raise
         return max(found, key=lambda g: (bool(g.year), bool(g.effort), bool(g.catches), len(g.scope.table)))
-
-
-def _path_from(folder: Path, file: Path) -> str:
-    file = file.parent.resolve() / file.name
-    try:
-        return Path(os.path.relpath(file, folder.resolve())).as_posix()
-    except ValueError:  # another drive
-        return file.as_posix()
 
 
 def _scalar(text: str) -> str:

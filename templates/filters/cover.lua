@@ -42,7 +42,7 @@ local function date(value)
   local year, month, day = stringify(value):match("^(%d%d%d%d)%-(%d%d)%-(%d%d)")
   local parts = year and { year = tonumber(year), month = tonumber(month), day = tonumber(day) }
   if not parts or os.date("%Y%m%d", os.time(parts)) ~= year .. month .. day then
-    refuse("'" .. stringify(value) .. "' under 'sedar' is not a date. Write it like 2026-03-31.")
+    refuse("'" .. stringify(value) .. "' in the front matter is not a date. Write it like 2026-03-31.")
   end
   parts.text = parts.day .. " " .. MONTHS[parts.month] .. " " .. year
   return parts
@@ -107,7 +107,10 @@ function Pandoc(doc)
   if inlines(meta.subtitle) then title = join({ title, inlines(meta.subtitle) }, ": ") end
   if meta.addendum then title = join({ "Addendum to", title }, ": ") end
   local names, marked, places = authors(meta)
-  local latest = date(sedar.submitted or refuse("the front matter has no 'submitted' date under 'sedar'."))
+  local latest = date(sedar.submitted or meta.date or refuse("the front matter has no 'submitted' date under 'sedar'."))
+  if sedar.submitted and meta.date then
+    io.stderr:write("cpue note: 'date' is not shown, because the cover takes its dates from 'sedar'.\n")
+  end
   local dates = pandoc.List({ "Submitted " .. latest.text })
   for _, revised in ipairs(list(inlines(sedar.revised) and sedar.revised or nil)) do
     local earlier = latest
@@ -146,6 +149,14 @@ function Pandoc(doc)
     add("page-date", MONTHS[latest.month] .. " " .. latest.year)
     add("page-draft", draft)
   end
+  if inlines(meta.abstract) then
+    front:insert(pandoc.Header(1, "Abstract", pandoc.Attr("given-abstract", { "unnumbered" })))
+    front:extend(kind(meta.abstract) == "Blocks" and meta.abstract or { pandoc.Para(inlines(meta.abstract)) })
+  end
+  if inlines(meta.keywords) then
+    front:insert(pandoc.Para(join({ { pandoc.Strong("Keywords:") }, join(list(meta.keywords):map(inlines), ", ") }, " ")))
+  end
+  if PANDOC_WRITER_OPTIONS.table_of_contents then front:insert(pandoc.RawBlock("typst", "#outline()")) end
   doc.blocks = front .. doc.blocks:walk({
     Div = function(div)
       if div.classes:includes("provenance") then
@@ -165,7 +176,8 @@ function Pandoc(doc)
     ["typst-date"] = raw_typst(("datetime(year: %d, month: %d, day: %d)"):format(latest.year, latest.month, latest.day)),
   }
   meta.subject = table.concat({ stringify(number), mark }, "  |  ") -- Word's page header shows it
-  meta.title, meta.subtitle, meta.author, meta.authors = title, nil, nil, nil
+  meta.title = title
+  for _, shown in ipairs({ "subtitle", "author", "authors", "date", "abstract" }) do meta[shown] = nil end
   doc.meta = meta
   return doc
 end

@@ -15,9 +15,11 @@ title: Catch of *Squalus acanthias*
 author:
   - {name: Survey Team, affiliation: First Laboratory}
   - {name: Data Team, affiliation: Second Laboratory}
+date: 2025-03-01
+abstract: In short.
+keywords: [dogfish, trawl]
 sedar:
   number: SEDAR00-DW-07
-  submitted: 2025-03-01
   revised: [2025-04-02, 2026-01-15]
   draft: Not for citation
 ---
@@ -86,6 +88,7 @@ def test_an_authors_own_content_and_cover(tmp_path, engine):
             part in text for part in ("Officialwords", "2SecondLaboratory", "Notforcitation", "shown42")
         )
         assert text.index("Included7.") < text.index("Owntable") < text.index("Ownfigure")
+        assert "AbstractInshort.Keywords:dogfish,trawl" in text
         assert "hidden" not in text
     assert outputs.alts("html") == outputs.alts("docx") == ["A rising line"]
     assert "<em>Squalus acanthias</em>" in outputs.source
@@ -121,8 +124,8 @@ def test_other_features_say_that_they_need_quarto(tmp_path, body):
         ("BODY", "![A picture](absent.png)", "absent.png"),
         ("BODY", "![A picture](https://example.invalid/a.png)", "is on the network"),
         ("BODY", "{{< include paper.qmd >}}", "includes itself"),
-        ("BODY", "```{python}\nunknown\n```", "line 13: NameError"),
-        ("  submitted", "  sumbitted", "'sumbitted' is not a key of 'sedar'"),
+        ("BODY", "```{python}\nunknown\n```", "line 15: NameError"),
+        ("  revised", "  revisde", "'revisde' is not a key of 'sedar'"),
         ("2025-03-01", "2025-02-30", "is not a date"),
         ("2025-04-02", "2024-04-02", "is before 1 March 2025"),
         ("title:", "lightbox: true\ntitle:", "'lightbox' needs Quarto"),

@@ -1,5 +1,6 @@
 """From the executed Markdown to each format, through Pandoc and Typst."""
 
+import datetime
 import json
 import os
 import re
@@ -17,7 +18,7 @@ from cpue_lib.publish.tools import WRITERS, Built, run
 
 _HERE = Path(__file__).parent
 _METADATA = (
-    *("title", "subtitle", "author", "authors", "keywords", "lang", "sedar"),
+    *("title", "subtitle", "author", "authors", "abstract", "keywords", "date", "lang", "sedar"),
     *("link-citations", "nocite", "number-sections", "toc"),
 )
 _HANDLED = (
@@ -26,6 +27,7 @@ _HANDLED = (
 )
 # Options of Quarto that this engine always behaves as if it had been given.
 _FIXED = {
+    "date-format": "iso",
     "citeproc": True,
     "pdf-standard": "ua-1",
     "theme": "none",
@@ -89,6 +91,8 @@ def _convert(
     import pypandoc
 
     metadata = {key: options[key] for key in _METADATA if key in options} | {"addendum": addendum}
+    if metadata.get("date") in ("today", "now"):
+        metadata["date"] = datetime.date.today().isoformat()
     settings, out = scratch / f"{name}.json", scratch / f"out.{WRITERS[name]}"
     settings.write_text(json.dumps(metadata, ensure_ascii=False), encoding="utf-8")
     bundled = next((Path(pypandoc.__file__).parent / "files").glob("pandoc*"), "pandoc")
@@ -106,7 +110,9 @@ def _convert(
     for key in ("bibliography", "csl", "template", "css", "reference-doc", "toc-depth"):
         command += [f"--{key}={value}" for value in as_list(options.get(key))]
     if name == "html":
-        command += ["--embed-resources", "--mathml", "--section-divs", *["--toc"] * bool(options.get("toc"))]
+        command += ["--embed-resources", "--mathml", "--section-divs"]
+    if options.get("toc"):
+        command.append("--toc")
     if name != "pdf" and options.get("number-sections"):
         command.append("--number-sections")
     places = {"CPUE_ROOT": document.root, "CPUE_FOLDER": document.folder.relative_to(document.root)}
