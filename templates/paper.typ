@@ -61,8 +61,10 @@ $definitions.typ()$
     block(width: 100%, below: 0.6em, align(center, it.body))
     it.caption
   })
-  // Among text, a figure floats so that it leaves no gap on the page before it.
-  if "$sedar.floats$" == "end" { whole } else { place(auto, float: true, clearance: 1.7em, whole) }
+  // Among text, a figure floats to the top of a page so that it leaves no gap, but never above the title.
+  if "$sedar.floats$" == "end" { whole } else {
+    context place(if here().page() == 2 { bottom } else { top }, float: true, clearance: 1.9em, whole)
+  }
 }
 #show figure.where(kind: "quarto-float-tbl"): captioned
 #show figure.where(kind: "quarto-float-fig"): captioned

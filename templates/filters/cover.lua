@@ -123,7 +123,7 @@ function Pandoc(doc)
 
   local cited = pandoc.List({ pandoc.Inlines(tostring(latest.year)), title, number, inlines(sedar.publisher) })
   if #names > 0 then cited:insert(1, and_list(names)) end
-  local citation = join(cited:map(sentence), " ") .. raw_typst(" #context counter(page).final().first() pp.")
+  local citation = join(cited:map(sentence), " ") .. raw_typst(" #context counter(page).final().first()~pp.")
   local draft = sedar.draft == true and "Draft" or inlines(sedar.draft)
   local lines, front = { pandoc.LineBreak() }, pandoc.Blocks({})
   local function add(name, words)

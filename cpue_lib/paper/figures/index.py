@@ -10,7 +10,7 @@ from cpue_lib.index.disclosure import withheld_years
 from cpue_lib.index.evidence import Evidence, on_shared_years, over_mean
 from cpue_lib.paper.facts import confidence, index_units, term_label, title_of
 from cpue_lib.paper.figures.figure import Figure
-from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, series_style, with_gaps
+from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, isolated, series_style, with_gaps
 from cpue_lib.paper.words import capital
 
 if TYPE_CHECKING:
@@ -50,8 +50,7 @@ def index(evidence: Evidence) -> list[Figure]:
             with_gaps(years, table[prefix + name].to_numpy()) for name in ("lcl", "ucl", "index", "nominal")
         )
         band = axes.fill_between(x, lcl, ucl, color=LIGHT, linewidth=0)
-        beside = np.pad(np.isfinite(lcl), 1)
-        alone = ~(beside[:-2] | beside[2:])  # a band cannot show a year with no neighbour
+        alone = isolated(lcl)
         axes.vlines(x[alone], lcl[alone], ucl[alone], color=LIGHT, linewidth=5, zorder=1)
         (raw,) = axes.plot(
             x, nominal, "s--", color=ACCENT, markerfacecolor="white", linewidth=0.8, clip_on=False
@@ -115,11 +114,12 @@ def retrospective(evidence: Evidence) -> list[Figure]:
     facts = {"ends": list(evidence.retrospective), "gap": _largest_gap(years, series[0][1], series[-1][1])}
 
     def draw(sheet: Sheet) -> None:
-        for number, line in enumerate(overlay(sheet, years, series, "Relative index").lines):
-            last = int(np.flatnonzero(np.isfinite(line.get_ydata()))[-1])
-            line.set(
-                markevery=[last], markersize=6.5, markeredgecolor="white", zorder=3 + number, linewidth=1
-            )
+        axes = overlay(sheet, years, series, "Relative index")
+        for number, (line, (_, peel)) in enumerate(zip(list(axes.lines), series, strict=True)):
+            x, values = with_gaps(years, peel)
+            axes.plot(x[isolated(values)], values[isolated(values)], ".", color=line.get_color())
+            line.set(markevery=[np.flatnonzero(np.isfinite(values))[-1]], zorder=3 + number, linewidth=1)
+            line.set(markersize=6.5, markeredgecolor="white")
 
     return [Figure(draw, facts=facts)]
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -188,6 +188,12 @@ def with_gaps(years: Ints, values: Floats) -> tuple[Ints, Floats]:
     filled = np.full(np.ptp(years) + 1, np.nan)
     filled[years - years[0]] = values
     return np.arange(years[0], years[-1] + 1), filled
+
+
+def isolated(values: Floats) -> Mask:
+    """The values between two gaps, which neither a line nor a band can show."""
+    known = np.pad(np.isfinite(values), 1)
+    return known[1:-1] & ~(known[:-2] | known[2:])
 
 
 def boxes(axes: Axes, at: Floats | Ints, group: Ints, values: Floats, hidden: Sequence[bool]) -> None:
