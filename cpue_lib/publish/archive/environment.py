@@ -27,7 +27,7 @@ def _required() -> list[str]:
     try:
         lines = metadata.requires("cpue-lib") or []
     except metadata.PackageNotFoundError:  # run from a checkout that is not installed
-        lines = ["numpy", "pandas", "pyarrow", "scipy", "statsmodels"]
+        lines = ["numpy", "pandas", "pyarrow", "scipy"]
     return [re.split(r"[^\w.-]", line)[0] for line in lines if "extra ==" not in line]
 
 
