@@ -89,7 +89,7 @@ $definitions.typ()$
   page-affiliations: body => centred(body, size: 10pt, style: "italic"),
   page-date: body => centred(body, above: 1.1em, size: 11pt),
   page-draft: body => centred(body, above: 1.1em, weight: "bold"),
-  provenance: body => { set text(size: 9pt); set par(justify: false); body },
+  provenance: body => { set text(size: 9pt); set par(justify: false); block(breakable: false, body) },
 )
 $for(header-includes)$
 $header-includes$

@@ -44,8 +44,8 @@ def comparison(indices: Mapping[str, Evidence]) -> list[Table]:
         part, columns = every[start : start + _INDICES_ACROSS], [Column("Year", YEAR, left=True)]
         years = sorted({year for evidence in part for year in evidence.result.survey.years.tolist()})
         cells: dict[int, list[Value]] = {year: [year] for year in years}
+        rate = shared_places(value for evidence in part for value in evidence.shown["index"])
         for evidence in part:
-            rate = shared_places(evidence.shown["index"].tolist())
             columns += [Column(capital(title_of(evidence)), rate), Column("CV", places(3))]
             own = {values[0]: values[1:] for values in _by_year(evidence, ["year", "index", "cv"])}
             for year in years:
