@@ -14,7 +14,7 @@ from cpue_lib.survey.result import Lengths, Survey, Variable
 from cpue_lib.survey.screening import around_centre
 
 _COVARIATE_GROUPS = 6
-_CELL_SIDES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
+_CELL_SIDES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
 
 
 def groups_of(variable: Variable) -> tuple[Ints, tuple[str, ...]]:

@@ -84,7 +84,7 @@ def lengths(evidence: Evidence) -> list[Figure]:
     edges, counts = description.length_classes(survey, measured)
 
     def draw(sheet: Sheet) -> None:
-        (top,) = sheet.row(["All years"], 1.6)
+        (top,) = sheet.row(["All years"], 1.2)
         top.bar(
             edges[:-1],
             np.nan_to_num(counts),
@@ -97,7 +97,7 @@ def lengths(evidence: Evidence) -> list[Figure]:
         hidden = (edges[:-1] + np.diff(edges) / 2)[np.isnan(counts)]
         top.plot(hidden, 0 * hidden, "x", color=GREY, clip_on=False)
         sheet.label(top, label, "Number measured")
-        (bottom,) = sheet.row(["By year"], 1.7)
+        (bottom,) = sheet.row(["By year"], 1.3)
         times = np.ceil(measured.count).astype(np.intp)
         boxes(
             bottom,
