@@ -1,6 +1,5 @@
 """Rendering a paper on either engine. Outputs appear together, or not at all."""
 
-import shutil
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from pathlib import Path
 from cpue_lib.errors import refuse
 from cpue_lib.files import write_files
 from cpue_lib.index.archived import refuse_inside_archive
+from cpue_lib.publish import quarto
 from cpue_lib.publish.document import open_document
 
 
@@ -32,7 +32,7 @@ def render(
     refuse_inside_archive(out or document.output_folder)
     if "docx" in targets and _was_reviewed(targets["docx"]):
         raise refuse(targets["docx"], "holds tracked changes or comments", "Move or rename it first.")
-    if engine == "quarto" or (engine == "auto" and shutil.which("quarto")):
+    if engine == "quarto" or (engine == "auto" and quarto.usable()):
         from cpue_lib.publish.quarto import build
     else:
         from cpue_lib.publish.builtin.engine import build

@@ -4,6 +4,7 @@ import shutil
 import zipfile
 
 import pytest
+from PIL import Image
 
 from cpue_lib import CpueError
 from cpue_lib.files import project_defaults
@@ -160,6 +161,20 @@ def test_the_same_inputs_give_the_same_bytes_in_another_place(tmp_path, monkeypa
         write_analysis(start(tmp_path / name, CHUNK + '\n```{python}\npaper.figure("residuals")\n```\n'))
         made.append([path.read_bytes() for path in render(tmp_path / name, engine="builtin").files])
     assert made[0] == made[1]
+
+
+def test_images_are_found_from_a_subfolder_and_no_path_is_recorded(tmp_path):
+    folder = start(tmp_path, "") / "año 1" / "paper"
+    folder.mkdir(parents=True)
+    for place in (folder / "near.png", tmp_path / "far.png"):
+        Image.new("RGB", (9, 9)).save(place)
+    body = '![Near](near.png){#fig-a fig-alt="One"}\n\n![Far](/far.png){fig-alt="Two" width=1in}\n'
+    (folder / "paper.qmd").write_text(FRONT + body, "utf-8")
+    render(folder, ["pdf", "html", "docx"], "builtin", tmp_path / "out")
+    outputs = Outputs(tmp_path / "out")
+    assert [outputs.alts(kind) for kind in ("pdf", "html", "docx")] == [["One", "Two"]] * 3
+    with zipfile.ZipFile(outputs.docx) as word:
+        assert not any(tmp_path.name.encode() in word.read(name) for name in word.namelist())
 
 
 def test_a_reviewed_word_file_is_never_overwritten(tmp_path):

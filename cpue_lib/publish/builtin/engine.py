@@ -2,15 +2,17 @@
 
 import datetime
 import json
-import os
 import re
+import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from cpue_lib.errors import CpueError, Problem, refuse
+from cpue_lib.files import path_from
 from cpue_lib.publish.builtin.execute import execute
 from cpue_lib.publish.builtin.source import needs_quarto, pieces
 from cpue_lib.publish.document import Document, as_list, merged
@@ -21,9 +23,10 @@ _METADATA = (
     *("title", "subtitle", "author", "authors", "abstract", "keywords", "date", "lang", "sedar"),
     *("link-citations", "nocite", "number-sections", "toc"),
 )
+_FILES = ("bibliography", "csl", "template", "css", "reference-doc")
 _HANDLED = (
     *("cpue-format", "project", "execute", "jupyter", "engine", "editor", "format", "filters"),
-    *("bibliography", "csl", "template", "css", "reference-doc", "toc-depth", "fig-format"),
+    *("toc-depth", "fig-format", *_FILES),
 )
 # Options of Quarto that this engine always behaves as if it had been given.
 _FIXED = {
@@ -67,7 +70,7 @@ def _options(document: Document, writer: str) -> dict[str, Any]:
     for key, value in options.items():
         if key not in (*_METADATA, *_HANDLED) and (key not in _FIXED or _FIXED[key] != value):
             raise needs_quarto(document.path, f"the option '{key}'")
-    for key in ("bibliography", "csl", "template", "css", "reference-doc"):
+    for key in _FILES:
         for path in as_list(options.get(key)):
             if not Path(path).is_file():
                 raise refuse(document.path, f"'{key}' names {path}, which does not exist", "Check the path.")
@@ -85,38 +88,38 @@ def _filters(options: dict[str, Any]) -> list[str]:
     return [f"--lua-filter={path}" for path in (*early, *own, *late)]
 
 
+def _pandoc() -> str:
+    """The program in the wheel, never another version that happens to be installed."""
+    return shutil.which("pandoc", path=str(files("pypandoc") / "files")) or "pandoc"
+
+
+def _arguments(document: Document, name: str, options: dict[str, Any]) -> list[str]:
+    arguments = ["--from=markdown", f"--to={'typst-citations' if name == 'pdf' else name}"]
+    arguments += ["--standalone", "--wrap=none", *_filters(options), "--citeproc"]
+    # Word records some of these paths, so they are relative.
+    arguments += [
+        f"--{key}={path_from(document.folder, p)}" for key in _FILES for p in as_list(options.get(key))
+    ]
+    arguments += [f"--metadata=cpue-folder:/{document.folder.relative_to(document.root).as_posix()}"]
+    if name == "html":
+        arguments += ["--embed-resources", "--mathml", "--section-divs"]
+    if options.get("toc"):
+        arguments += ["--toc", f"--toc-depth={options.get('toc-depth', 3)}"]
+    if name != "pdf" and options.get("number-sections"):
+        arguments.append("--number-sections")
+    return arguments
+
+
 def _convert(
     document: Document, name: str, options: dict[str, Any], addendum: bool, scratch: Path
 ) -> tuple[bytes, list[str]]:
-    import pypandoc
-
     metadata = {key: options[key] for key in _METADATA if key in options} | {"addendum": addendum}
     if metadata.get("date") in ("today", "now"):
         metadata["date"] = datetime.date.today().isoformat()
     settings, out = scratch / f"{name}.json", scratch / f"out.{WRITERS[name]}"
     settings.write_text(json.dumps(metadata, ensure_ascii=False), encoding="utf-8")
-    bundled = next((Path(pypandoc.__file__).parent / "files").glob("pandoc*"), "pandoc")
-    writer = "typst-citations" if name == "pdf" else name
-    command = [
-        bundled,
-        scratch / "paper.md",
-        "--from=markdown",
-        f"--to={writer}",
-        "--standalone",
-        "--wrap=none",
-    ]
-    command += [f"--output={out}", f"--metadata-file={settings}", f"--data-dir={scratch}"]
-    command += [*_filters(options), "--citeproc"]
-    for key in ("bibliography", "csl", "template", "css", "reference-doc", "toc-depth"):
-        command += [f"--{key}={value}" for value in as_list(options.get(key))]
-    if name == "html":
-        command += ["--embed-resources", "--mathml", "--section-divs"]
-    if options.get("toc"):
-        command.append("--toc")
-    if name != "pdf" and options.get("number-sections"):
-        command.append("--number-sections")
-    places = {"CPUE_ROOT": document.root, "CPUE_FOLDER": document.folder.relative_to(document.root)}
-    said = run(command, document.folder, os.environ | {key: path.as_posix() for key, path in places.items()})
+    places = [scratch / "paper.md", f"--output={out}", f"--metadata-file={settings}", f"--data-dir={scratch}"]
+    said = run([_pandoc(), *places, *_arguments(document, name, options)], document.folder)
     warnings = [
         " ".join(w.split()) for w in re.findall(r"^\[WARNING\] (.*(?:\n  .*)*)", said.text, re.MULTILINE)
     ]

@@ -39,15 +39,21 @@ local function page_break(div)
   end
 end
 
--- Typst reads its source from memory, so it finds an image by its path from the project's root.
-local function from_root(image)
+local folder -- the paper's, as a path from the project's root
+
+local function take_folder(meta)
+  folder, meta["cpue-folder"] = meta["cpue-folder"], nil
+  return meta
+end
+
+-- Typst finds an image by its path from the project's root, and Pandoc from the paper's folder.
+local function locate(image)
   check(image)
-  local root, folder = os.getenv("CPUE_ROOT"), os.getenv("CPUE_FOLDER")
-  if image.src:match("^data:") then return nil end
-  if FORMAT == "typst" then
-    image.src = image.src:match("^/") and image.src or "/" .. folder .. "/" .. image.src
-  elseif image.src:match("^/") then
-    image.src = root .. image.src
+  local rooted = image.src:match("^/")
+  if FORMAT == "typst" and not rooted then
+    image.src = folder .. "/" .. image.src
+  elseif FORMAT ~= "typst" and rooted then
+    image.src = "." .. (folder == "/." and "" or folder:gsub("[^/]+", "..")) .. image.src
   end
   return image
 end
@@ -58,4 +64,7 @@ local function html_table(raw)
   end
 end
 
-return { { Div = page_break, Span = check, Header = check, CodeBlock = check, Image = from_root, RawBlock = html_table } }
+return {
+  { Meta = take_folder },
+  { Div = page_break, Span = check, Header = check, CodeBlock = check, Image = locate, RawBlock = html_table },
+}
