@@ -75,7 +75,12 @@ class Index:
         if name not in FIGURES:
             raise refuse(f"'{name}'", "is not a figure", suggest(name, FIGURES))
         if number not in range(len(figures := FIGURES[name](self._evidence))):
-            raise refuse(f"'{name}'", f"this index has {len(figures)} such figures", "Numbers start at 0.")
+            remedy = (
+                "Numbers start at 0."
+                if figures
+                else "It needs positions, lengths or factors that are absent."
+            )
+            raise refuse(f"'{name}'", f"this index has {len(figures)} such figures", remedy)
         return SVG(drawn(figures[number], ["svg"])[0])  # type: ignore[no-untyped-call]
 
     @cached_property

@@ -48,8 +48,8 @@ $definitions.typ()$
 #show figure.caption: it => {
   set text(size: 10pt)
   set par(leading: 0.5em)
-  let number = context it.counter.display(it.numbering)
-  block(width: 100%, align(left)[#strong[#it.supplement #number.] #it.body])
+  let name = if it.numbering != none { strong[#it.supplement #context it.counter.display(it.numbering). ] }
+  block(width: 100%, align(left, name + it.body))
 }
 #let captioned(it) = if it.caption == none { it } else if it.caption.position == top {
   block(width: 100%, above: 1.7em, below: 1.7em, {
@@ -66,6 +66,9 @@ $definitions.typ()$
     context place(if here().page() == 2 { bottom } else { top }, float: true, clearance: 1.9em, whole)
   }
 }
+// Without a label, a table or image keeps its caption and gets no number.
+#show figure.where(kind: table).or(figure.where(kind: image)): set figure(numbering: none)
+#show figure.where(kind: table): set figure.caption(position: top)
 #show figure.where(kind: "quarto-float-tbl"): captioned
 #show figure.where(kind: "quarto-float-fig"): captioned
 #show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)

@@ -1,6 +1,7 @@
 """A result in a few lines of plain text, for a terminal or a notebook."""
 
 from cpue_lib.index.result import IndexResult
+from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, term_name
 
 
@@ -17,4 +18,6 @@ def outline(result: IndexResult) -> list[str]:
             lines[-1] += (
                 f" ({sum(level.sets for level in aside):,} sets of all-zero or all-positive levels set aside)"
             )
+        if part.final.fit and at_limit(part.final.fit.family):
+            lines.append("  its shape stopped at the end of its range, so check the CVs against a bootstrap")
     return lines

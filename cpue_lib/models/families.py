@@ -71,7 +71,7 @@ class Binomial(Family):
         return np.asarray(logit(mu))
 
     def mean(self, eta: Floats) -> Floats:
-        return 1 / (1 + np.exp(np.minimum(np.maximum(-eta, -33), 33)))
+        return np.asarray(1 / (1 + np.exp(np.minimum(np.maximum(-eta, -33), 33))))
 
     def slope(self, mu: Floats) -> Floats:
         return mu * (1 - mu)
@@ -244,3 +244,10 @@ class Tweedie(Family):
         powers = (self.power, self.power) if self.fixed_power else POWER_RANGE
         dispersion, power = tweedie.Likelihood(rows, mu).maximum(start, self.power, powers)
         return replace(self, dispersion=dispersion, power=power)
+
+
+def at_limit(family: Family) -> bool:
+    """Whether a shape parameter stopped at an end of its range, short of a maximum of the likelihood."""
+    if isinstance(family, Tweedie):
+        return not family.fixed_power and bool(np.isclose(family.power, POWER_RANGE, atol=1e-4).any())
+    return isinstance(family, NegativeBinomial) and family.theta in THETA_RANGE

@@ -3,6 +3,7 @@
 Authors' reworded templates use these names, so a name may be added but never removed.
 """
 
+import math
 import re
 from typing import Any
 
@@ -11,8 +12,10 @@ from scipy.special import ndtr
 from cpue_lib.index import description
 from cpue_lib.index.disclosure import withheld_years
 from cpue_lib.index.evidence import Evidence
+from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, ComponentResult
 from cpue_lib.models.rows import YEAR, SetAside, Term
+from cpue_lib.paper.figures.figure import digest
 from cpue_lib.paper.words import plural
 from cpue_lib.spec.load import BASE
 from cpue_lib.survey.binning import break_names
@@ -78,6 +81,7 @@ def index_units(evidence: Evidence) -> str:
 def facts(evidence: Evidence) -> Facts:
     result = evidence.result
     analysis, model = result.analysis, result.analysis.model
+    years = result.survey.years.tolist()
     components = {name: _component(evidence, part) for name, part in result.components.items()}
     return {
         "name": result.name,
@@ -101,6 +105,7 @@ def facts(evidence: Evidence) -> Facts:
         "confidence": confidence(evidence),
         "components": components,
         "mixed": any(map(model.may_be_mixed, model.components)),
+        "any_set_aside": any(part.final.set_aside for part in result.components.values()),
         "resampling": result.resampling,
         "trend": evidence.trend,
         "paired": evidence.paired,
@@ -108,6 +113,9 @@ def facts(evidence: Evidence) -> Facts:
         "normality": evidence.normality,
         "mohn_rho": evidence.mohn_rho,
         "peels": max(len(evidence.retrospective) - 1, 0),
+        "compared_peels": sum(
+            math.isfinite(peel[years.index(year)]) for year, peel in list(evidence.retrospective.items())[1:]
+        ),
         "families": [
             vars(score) | {"label": family_label(score.family), "clear": abs(score.gap) > 2 * score.gap_se}
             for score in evidence.families
@@ -137,8 +145,16 @@ def _sets(evidence: Evidence) -> Facts:
         "account": account,
         "removals": removals,
         "lost_years": {analysis.label(name): years for name, years in account.lost_years.items()},
-        "joined": any(each.animals and (each.catch is None or analysis.stage) for each in data),
         "catch_as": list(dict.fromkeys(each.catch.text for each in data if each.catch)),
+        "counted_as": list(
+            dict.fromkeys(
+                a.where.text for each in data if (a := each.animals) and a.where and not each.vessel
+            )
+        ),
+        "year_as": list(dict.fromkeys(each.year.text for each in data if each.year)),
+        "data_digest": digest(
+            survey.years, survey.catch, survey.effort, *(v.codes for v in survey.variables.values())
+        ),
         "effort_as": list(dict.fromkeys(each.effort.text for each in data if each.effort)),
     }
 
@@ -183,6 +199,11 @@ def _factors(evidence: Evidence) -> Facts:
             meanings = meanings or dict(
                 zip(spec.names, break_names(spec.breaks) if spec.names else [], strict=True)
             )
+        if spec and any(
+            data.vessel and data.vessel.text.strip("`") in repr(spec.model_dump())
+            for data in result.analysis.sources.values()
+        ):
+            meanings = {}  # they would name vessels
         found.append(
             {
                 "label": result.analysis.label(name),
@@ -234,6 +255,7 @@ def _component(evidence: Evidence, part: ComponentResult) -> Facts:
         "fit": fit,
         "theta": fit and getattr(fit.family, "theta", None),
         "power": fit and getattr(fit.family, "power", None),
+        "at_limit": fit and at_limit(fit.family),
         "influence": {label(each.variable): each.overall for each in influences},
     }
 

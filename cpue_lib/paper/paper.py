@@ -2,12 +2,12 @@
 
 import os
 import platform
-import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from cpue_lib.errors import refuse, suggest
+from cpue_lib.index.disclosure import require_publishable
 from cpue_lib.index.study import study
 from cpue_lib.paper import continuity, values
 from cpue_lib.paper.catalogue import COMPARISON, TABLES, Catalogue, Float
@@ -19,7 +19,6 @@ from cpue_lib.paper.tables.table import Table
 from cpue_lib.paper.words import Words, listed
 from cpue_lib.version import VERSION
 
-_SENTENCE_END = re.compile(r"(?<=\.) *\n\s*")
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
 
 
@@ -32,6 +31,7 @@ class Paper:
     def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml") -> None:
         path = Path(analysis)
         self._study = study(path)
+        require_publishable(self._study.spec, [evidence.result for evidence in self._study.indices.values()])
         folder = path.resolve().parent
         root = next(
             (parent for parent in (folder, *folder.parents) if (parent / "_quarto.yml").is_file()), folder
@@ -117,13 +117,10 @@ class Paper:
         def text(name: str, of: Facts | None = None) -> Markdown:
             return self._text(name, of["name"] if of else index)
 
-        def differing(name: str, whole: bool = False) -> Markdown:
-            """The sentences of a paragraph that the first index's lacks. A sentence ends its line."""
-            own, first = text(name), text(name, everyone[0])
-            if whole:
-                return Markdown() if own == first else own
-            new = [part for part in _SENTENCE_END.split(own) if part not in _SENTENCE_END.split(first)]
-            return Markdown("\n".join(f"\n{part}\n" if part.startswith("- ") else part for part in new))
+        def differing(name: str) -> Markdown:
+            """A paragraph, unless it is word for word that of the first index."""
+            own = text(name)
+            return Markdown() if own == text(name, everyone[0]) else own
 
         context: dict[str, Any] = {
             "indices": everyone,

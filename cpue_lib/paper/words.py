@@ -46,6 +46,11 @@ def listed(items: Iterable[object], last: str = "and") -> str:
     return Markdown(text) if marked else text
 
 
+def sentences(parts: Iterable[str]) -> Markdown:
+    """Generated texts run together as one paragraph, without the empty ones."""
+    return Markdown("\n".join(escape(part) for part in parts if part))
+
+
 def then(loop: Any) -> str:
     """What follows an item of a list that a template writes in a loop."""
     if loop.revindex == 2:
@@ -71,6 +76,7 @@ _FILTERS = {
     "count": count_of,
     "listed": listed,
     "plural": plural,
+    "sentences": sentences,
     "then": then,
 }
 

@@ -51,9 +51,7 @@ def build(document: Document, formats: list[str], addendum: bool) -> Built:
                 leftover.unlink()
             shutil.rmtree(leftover, ignore_errors=True)
     if "pdf" in contents and b"/StructTreeRoot" not in contents["pdf"]:
-        notes.append(
-            "this Quarto makes no tagged PDF. For Section 508, upgrade it or use '--engine builtin'."
-        )
+        notes.append("this Quarto makes no tagged PDF. For Section 508, upgrade or use '--engine builtin'.")
     return Built(f"Quarto {'.'.join(map(str, _version_of(quarto)))}", contents, notes)
 
 

@@ -80,6 +80,8 @@ class Analysis(Section):
         factors = [name for name in self.factors if name not in covariates] + ["survey"] * bool(self.surveys)
         self.model.require_terms_among(factors, covariates)
         self.model.refuse_unused("random", bool(factors), "a factor")
+        for name in ("alpha", "min_reduction") if self.model.year == "first" else ():
+            self.model.refuse_unused(name, bool(factors or covariates), "a factor")
         self.model.refuse_unused("interactions", bool(factors or covariates), "a factor")
         mapped = any(data.latitude for data in self.sources.values())
         for name in ("outlines", "map_cell"):

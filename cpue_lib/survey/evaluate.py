@@ -202,6 +202,7 @@ class _Evaluation:
         kinds, names = {item.kind for item in items}, pd.Series([item.name for item in items], dtype="str")
         if kinds == {"number"}:
             values = self.finite(node)
+            self.doubt_unknown_numbers(node, items)
             return np.where(np.isnan(values), np.nan, np.isin(values, list(map(float, names))))
         if kinds == {"text"} and not names.str.fullmatch(_DATE).any():
             labels = self.labels(node)
@@ -222,7 +223,13 @@ class _Evaluation:
                     left if right.kind == "text" else right, pd.Series([literal], dtype="str")
                 )
         else:
+            if _is_subtraction(right) and _is_subtraction(right.args[0]):
+                raise self.misuse("a date without quotes is a subtraction", "Write it like '2010-05-31'.")
+            if not ordered and _is_subtraction(right):
+                raise self.misuse("a range is read as a subtraction", "Write 2001 <= year <= 2003.")
             a, b = self.finite(left), self.finite(right)
+            if not ordered and right.kind == "number":
+                self.doubt_unknown_numbers(left, (right,))
         return np.where(np.isnan(a) | np.isnan(b), np.nan, _COMPARE[operator](a, b))
 
     def instant(self, node: Node, part: int) -> Floats:
@@ -245,6 +252,13 @@ class _Evaluation:
                 )
                 self.table.columns.note(column.name, f"no row holds '{text}'.", remedy)
 
+    def doubt_unknown_numbers(self, column: Node, items: tuple[Node, ...]) -> None:
+        """Only years: a rule against a value such as 0 or -9999 is often there just in case."""
+        if column.kind == "column" and fold(column.name) == "year":
+            for item in items[:100]:
+                if float(item.name) not in Table.whole(self.table.columns).numbers(column.name):
+                    self.table.columns.note(column.name, f"no row holds {item.name}.", "Check the rule.")
+
     def labels(self, node: Node) -> Labels:
         size = len(self.table)
         if node.kind == "column":
@@ -263,6 +277,11 @@ class _Evaluation:
             )
         test = self.condition(node.args[0])
         return Labels(np.select([test == 1, test == 0], options, -1), both.names)
+
+
+def _is_subtraction(node: Node) -> bool:
+    """Of numbers alone, as when 2001-2003 or 2010-05-31 is typed."""
+    return node.kind == "apply" and node.name == "-" and not node.columns()
 
 
 def _either(a: Floats, b: Floats) -> Floats:

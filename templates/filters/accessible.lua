@@ -1,4 +1,4 @@
--- Gives every image and equation the alternative text that PDF/UA needs, and keeps images off the network.
+-- Prepares what PDF/UA needs (alternative text, heading levels), and tells of content that a format cannot show.
 
 local SPOKEN = {
   { "\\frac(%b{})(%b{})", "%1 over %2" }, { "\\sqrt", " square root of " }, { "\\sum", " sum " },
@@ -34,6 +34,7 @@ local function check_image(image)
   if image.src:match("^%a%a+://") or image.src:match("^//") then
     error("cpue: the image " .. image.src .. " is on the network. Save it in the paper's folder.", 0)
   end
+  if FORMAT == "typst" then image.src = image.src:gsub("%%20", " ") end
   if FORMAT == "docx" and image.classes:includes("cpue-figure") then
     image.src = image.src:gsub("%.svg$", ".png")
   end
@@ -46,4 +47,25 @@ local function check_image(image)
   return image
 end
 
-return { { Image = check_image, Inlines = FORMAT == "typst" and describe_equations or nil } }
+local level = 0
+
+local function check_heading(heading)
+  if heading.level > level + 1 then
+    io.stderr:write(("cpue note: the heading '%s' skips a level, which PDF/UA forbids, and was set at level %d.\n")
+      :format(pandoc.utils.stringify(heading), level + 1))
+    heading.level = level + 1
+  end
+  level = heading.level
+  return heading
+end
+
+local function check_raw(raw)
+  local shown = raw.format == "html" and (FORMAT == "html" or raw.text:match("^<[/!]") or raw.text:match("<table"))
+  if (raw.format == "html" or raw.format:match("tex$")) and not shown then
+    io.stderr:write("cpue note: ", (raw.text:gsub("%s+", " "):gsub("^(%S*).*", "%1")), " is raw ", raw.format,
+      ", which ", FORMAT == "typst" and "pdf" or FORMAT, " output leaves out. Use Markdown for it.\n")
+  end
+end
+
+return { { Image = check_image, Header = check_heading, RawInline = check_raw, RawBlock = check_raw,
+  Inlines = FORMAT == "typst" and describe_equations or nil } }

@@ -88,20 +88,26 @@ local function floats_last(blocks)
   return text .. last
 end
 
--- Quarto lets a paper's `sedar` replace the project's whole, so the project's keys are read here.
-local function with_project_keys(sedar)
+-- Quarto lets a paper's `sedar` and `bibliography` replace the project's whole, so those are read here.
+local function add_project_keys(meta)
+  meta.sedar = meta.sedar or {}
   local file = quarto and quarto.project.directory and io.open(quarto.project.directory .. "/_quarto.yml", "rb")
-  if not file then return sedar end
+  if not file then return end
   local text = file:read("a"):gsub("^\u{feff}", ""):gsub("\r", "")
   file:close()
-  for key, value in pairs(pandoc.read("---\n" .. text:gsub("^%s+", "") .. "\n---\n").meta.sedar or {}) do
-    if sedar[key] == nil then sedar[key] = value end
+  local project = pandoc.read("---\n" .. text:gsub("^%s+", "") .. "\n---\n").meta
+  for key, value in pairs(project.sedar or {}) do
+    if meta.sedar[key] == nil then meta.sedar[key] = value end
   end
-  return sedar
+  local function list(value) return pandoc.utils.type(value) == "List" and value or pandoc.List({ value }) end
+  meta.bibliography = list(project.bibliography):map(function(name)
+    name = pandoc.utils.stringify(name)
+    return pandoc.path.is_absolute(name) and name or pandoc.path.join({ quarto.project.offset, name })
+  end) .. list(meta.bibliography)
 end
 
 function Pandoc(doc)
-  doc.meta.sedar = with_project_keys(doc.meta.sedar or {})
+  add_project_keys(doc.meta)
   local blocks = doc.blocks:walk({ Div = open_cell }):walk({ Div = open_generated })
   if doc.meta.addendum then
     blocks = addendum_only(blocks)

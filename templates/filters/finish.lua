@@ -36,7 +36,7 @@ local function flush_floats(doc)
   local deepest, blocks = 1, pandoc.Blocks({})
   doc:walk({ Header = function(header) deepest = math.max(deepest, header.level) end })
   for _, block in ipairs(doc.blocks) do
-    if block.t == "Header" and block.level <= (deepest > 2 and 2 or 1) then
+    if block.t == "Header" and block.level <= ((deepest > 2 or doc.meta.addendum) and 2 or 1) then
       blocks:insert(pandoc.RawBlock("typst", "#place.flush()"))
     end
     blocks:insert(block)

@@ -30,8 +30,8 @@ index.caption: >-
   {% if estimated | length <= last_year - first_year %}Gaps are years without an index{{ " or withheld" if withheld_years }}.{% endif %}
 index.alt: >-
   Line chart from {{ first_year }} to {{ last_year }} with a confidence band.
-  {% if peak %}The index is highest in {{ peak.year }} at {{ peak.index | significant }}, lowest in {{ low.year }} at {{ low.index | significant }},
-  and ends at {{ latest.index | significant }} in {{ latest.year }} ({{ units }}).{% endif %}
+  {% if peak %}{{ "Among the years shown, the" if withheld_years else "The" }} index is highest in {{ peak.year }} at {{ peak.index | significant }}, lowest in {{ low.year }} at {{ low.index | significant }},
+  and last at {{ latest.index | significant }} in {{ latest.year }} ({{ units }}).{% endif %}
   {% if nominal %}Nominal CPUE is highest in {{ nominal.high_year }}.{% endif %}
 
 proportion.caption: >-

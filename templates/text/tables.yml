@@ -9,9 +9,11 @@ sets.note: >-
   Steps were applied in this order, and each {{ set }} is counted under the first that removed it.
 sets.read: "{{ 'Read from ' ~ source if source else 'Read from the data' }}"
 sets.total: All surveys
+# A rule may name a vessel, so a confidential paper prints only its reason.
 sets.reason: >-
-  {% if kind == "rule" %}{{ subject | capital }} (kept{{ " in " ~ survey if survey }}: {{ rule }}{% if undecided %};
-  {{ undecided | amount }} lacked a value for this{% endif %})
+  {% if kind == "rule" %}{{ subject | capital }}{{ " (in " ~ survey ~ ")" if survey and confidential }}
+  {% if not confidential %}(kept{{ " in " ~ survey if survey }}: {{ rule }}{% if undecided %};
+  {{ undecided | amount }} lacked a value for this{% endif %}){% endif %}
   {% elif kind == "missing" %}No value for {{ label }}
   {% elif kind == "no level" %}In no level of {{ label }}
   {% else %}Unmeasured animals{% endif %}
@@ -34,7 +36,7 @@ stages.range: >-
   {% else %}{{ stage.at_least | given }} to <{{ stage.below | given }}{% endif %}
 stages.none: In no stage
 
-paired.caption: Wilcoxon signed-rank tests of the catch of {{ species }} on gear types fished together.
+paired.caption: Wilcoxon signed-rank tests of the catch of {{ species }} on gear types fished together{{ ", regardless of life stage" if stage }}.
 paired.note: >-
   Pairs: {{ sets }} that fished both types. n: those whose two catches differed. Z is positive where type A ranked higher.
 
@@ -101,6 +103,7 @@ comparison.note: >-
 checks.caption: Checks of fitness for use.
 checks.note: >-
   A flag marks evidence to weigh, and is no verdict on the index.
+  {% if withheld_years %}The fewest positive {{ sets }}, the years without catch, and the highest CV leave out the withheld years.{% endif %}
   Pearson χ²/DF measures overdispersion{{ ', on ' ~ sets ~ ' pooled by the model’s terms' if model.is_delta }}.
   The QQ correlation measures normality, and p is from the Shapiro–Wilk test.
   The single {{ set }} is the most influential of ten that were screened and left out in turn, in years with two or more positive {{ sets }}.

@@ -39,6 +39,8 @@ def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_pat
     text = " ".join(paper.text(name) for name in ("summary", "data", "results"))
     assert "The values for 2016 are withheld" in text
     assert "highest in 2016" not in text
+    assert "Among the other years, the index was highest" in text
+    assert "leave out the withheld years" in text
     assert "Vessel A" not in text
     assert re.search(r"withholds \w+ cells with fewer than three vessels", text)
     for figure in (tmp_path / "_figures").glob("*.svg"):
@@ -48,6 +50,27 @@ def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_pat
             assert drawing.count("<image") == 3  # the point clouds are pictures
     with pytest.raises(CpueError, match="withheld"):
         paper.value("index", year=2016)
+
+
+def test_a_rule_or_a_group_does_not_name_a_vessel(tmp_path):
+    keep = [{"where": "boat != 'H'", "because": "one vessel was unreliable"}]
+    factors = {"fleet": {"from": "boat", "groups": {"near": list("ABC"), "far": list("DEFG")}}}
+    text = Paper(write_analysis(tmp_path, data={"vessel": "boat"}, keep=keep, factors=factors)).text("data")
+    assert "One vessel was unreliable" in text
+    assert "near and far" in text
+    assert "'H'" not in text
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ({"keep": [{"where": "boat == 'A'", "because": "x"}]}, "nothing of it can be shown"),
+        ({"data": {"vessel": None}}, "would show what another index withholds"),
+    ],
+)
+def test_an_index_that_would_disclose_is_refused(tmp_path, override, message):
+    with pytest.raises(CpueError, match=message):
+        Paper(write_analysis(tmp_path, data={"vessel": "boat"}, factors={}, indices={"other": override}))
 
 
 def test_series_and_map_cells_are_blank(analysis):

@@ -123,6 +123,38 @@ def test_a_further_index_states_only_what_differs(tmp_path):
     assert re.findall(r"#(eq-index[\w-]*)", methods) == ["eq-index", "eq-index-counts"]
 
 
+def test_a_further_index_inherits_nothing_that_is_untrue_of_it(tmp_path):
+    sets = simulate().assign(rays=lambda f: f["sharks"].to_numpy()[::-1], period=lambda f: f["year"] > 2016)
+    sets.assign(sharks=sets["rays"]).to_csv(tmp_path / "other.csv", index=False)
+    indices = {
+        "rays": {"data": {"catch": "rays"}},
+        "file": {"data": {"sets": "other.csv"}},
+        "freed": {
+            "factors": {"period": "hooks"},
+            "model": {"bootstrap": None},
+            "report": {"scale": "absolute"},
+        },
+    }
+    keys = {
+        "factors": {"period": "period"},
+        "model": {"bootstrap": {"replicates": 20}},
+        "report": {"scale": "mean"},
+    }
+    text = words(Paper(write_analysis(tmp_path, sets, indices=indices, **keys)), "data", "methods")
+    assert "The same data" not in text
+    assert "**Rays.** The catch of each set was taken as ` rays `." in text
+    assert "**File.** The data were prepared in the same way, but their values differ." in text
+    assert "*Period*, from hooks: 50 and 100. Here period could enter the models." in text
+    assert all(part in text for part in ("Standard errors were model-based", "No relative values"))
+
+
+def test_a_shape_at_the_end_of_its_range_is_reported(tmp_path, cpue):
+    sets = simulate().assign(sharks=lambda frame: 1 + frame["id"] % 2)
+    analysis = write_analysis(tmp_path, sets, model={"family": "negative-binomial"})
+    assert "an end of the range searched" in words(Paper(analysis), "models")
+    assert "end of its range" in cpue("fit", analysis).output
+
+
 def test_single_values(tmp_path):
     sets = simulate()
     paper, year = Paper(write_analysis(tmp_path, sets)), sets[sets["year"] == 2017]

@@ -1,5 +1,6 @@
 """What authors write in paper.qmd, and what happens when it is wrong."""
 
+import re
 import shutil
 import zipfile
 
@@ -35,6 +36,18 @@ See @tbl-own, @fig-own, @eq-own and @sec-two, after @lo1992. Six is `{python} 2 
 | 1 | 2 |
 
 : Own table {#tbl-own}
+
+#### Too deep
+
+Line<br>break [@own2001].
+
+| c |
+|---|
+| 3 |
+
+: No label
+
+![](<my map.png>){fig-alt="A map"}
 
 $$y = x^2$$ {#eq-own}
 
@@ -73,12 +86,18 @@ def start(folder, body, front=FRONT):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_an_authors_own_content_and_cover(tmp_path, engine):
-    folder = start(tmp_path, BODY, FRONT.replace("  draft", "  floats: end\n  draft"))
+    folder = start(tmp_path, BODY, FRONT.replace("sedar:", "bibliography: own.bib\nsedar:\n  floats: end"))
+    (folder / "own.bib").write_text(
+        "@book{own2001, author = {{Own Team}}, title = {Own}, year = 2001}", "utf-8"
+    )
+    Image.new("RGB", (9, 9)).save(folder / "my map.png")
     (folder / "_part.qmd").write_text("# Two {#sec-two}\n\nIncluded `{python} 3 + 4`.\n", "utf-8")
     (folder / "paper.docx").write_bytes(b"the author's own")
     project = (folder / "_quarto.yml").read_text("utf-8").replace("This working paper", "Official words")
     (folder / "_quarto.yml").write_text(project, "utf-8")
-    render(folder, ["pdf", "html", "docx"], engine)
+    notes = " ".join(render(folder, ["pdf", "html", "docx"], engine).notes)
+    assert "'Too deep' skips a level" in notes
+    assert "<br> is raw html, which pdf output leaves out" in notes
     outputs = Outputs(folder / "_output")
     for kind in ("pdf", "html", "docx"):
         text = squeezed(outputs.text(kind))
@@ -90,8 +109,11 @@ def test_an_authors_own_content_and_cover(tmp_path, engine):
         )
         assert text.index("Included7.") < text.index("Owntable") < text.index("Ownfigure")
         assert "AbstractInshort.Keywords:dogfish,trawl" in text
+        assert "(OwnTeam2001)" in text
+        assert "Nolabel" in text
+        assert len(re.findall(r"Table\d[.:]", text)) == 1
         assert "hidden" not in text
-    assert outputs.alts("html") == outputs.alts("docx") == ["A rising line"]
+    assert outputs.alts("html") == outputs.alts("docx") == ["A map", "A rising line"]
     assert "<em>Squalus acanthias</em>" in outputs.source
     assert (folder / "paper.docx").read_bytes() == b"the author's own"
     assert not list(folder.glob("*cpue-render*"))

@@ -193,7 +193,7 @@ def with_gaps(years: Ints, values: Floats) -> tuple[Ints, Floats]:
 def isolated(values: Floats) -> Mask:
     """The values between two gaps, which neither a line nor a band can show."""
     known = np.pad(np.isfinite(values), 1)
-    return known[1:-1] & ~(known[:-2] | known[2:])
+    return np.asarray(known[1:-1] & ~(known[:-2] | known[2:]))
 
 
 def boxes(axes: Axes, at: Floats | Ints, group: Ints, values: Floats, hidden: Sequence[bool]) -> None:

@@ -31,7 +31,13 @@ def sets(evidence: Evidence, words: Words) -> list[Table]:
         rows.append(Row((words.plain("tables", "sets.total"), None, left)))
     for removal in survey.account.removals:
         left -= removal.count
-        reason = words.plain("tables", "sets.reason", **vars(removal), label=analysis.label(removal.subject))
+        reason = words.plain(
+            "tables",
+            "sets.reason",
+            **vars(removal),
+            label=analysis.label(removal.subject),
+            confidential=analysis.confidential,
+        )
         rows.append(Row((reason, removal.count, left)))
     rows.append(Row((words.plain("tables", "sets.kept"), None, len(survey)), bold=True))
     columns = (Column("Step"), Column("Removed", WHOLE), Column(sets_heading(evidence), WHOLE))

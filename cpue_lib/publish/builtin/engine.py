@@ -147,5 +147,7 @@ def _typeset(source: str, document: Document) -> bytes:
         else:
             assert isinstance(pdf, bytes)
             return pdf
+    if "escape the project root" in failure.message:
+        raise refuse(document.path, "an image lies outside the project", "Copy it into the paper's folder.")
     remedy = " ".join(failure.hints) or "Check the raw Typst, the heading levels and any unusual characters."
     raise refuse(document.path, f"Typst stopped: {failure.message}", remedy)
