@@ -68,7 +68,6 @@ $definitions.typ()$
 }
 // Without a label, a table or image keeps its caption and gets no number.
 #show figure.where(kind: table).or(figure.where(kind: image)): set figure(numbering: none)
-#show figure.where(kind: table): set figure.caption(position: top)
 #show figure.where(kind: "quarto-float-tbl"): captioned
 #show figure.where(kind: "quarto-float-fig"): captioned
 #show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)

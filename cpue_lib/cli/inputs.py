@@ -44,11 +44,14 @@ def schema(out: Path | None) -> None:
     Then start analysis.yml with this line:
       # yaml-language-server: $schema=analysis.schema.json
     """
-    from cpue_lib.files import json_bytes, write_files
+    from cpue_lib.errors import refuse
+    from cpue_lib.files import json_bytes, read_text, write_files
     from cpue_lib.spec.schema import json_schema
 
     content = json_bytes(json_schema())
     if out:
+        if out.is_file() and '"title": "analysis.yml"' not in read_text(out):
+            raise refuse(out, "is not an earlier schema, and is never overwritten", "Choose another name.")
         write_files({out: content})
         click.echo(f"The schema is in {out}")
     else:

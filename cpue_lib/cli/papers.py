@@ -56,7 +56,10 @@ def new(folder: Path, analysis: Path | None, data: Path | None) -> None:
 )
 @click.option("--out", type=PATH, help="Write here instead of the project's _output folder.")
 @click.option("--addendum", is_flag=True, help="Render only the addendum, as a document of its own.")
-def render(folder: Path, formats: tuple[str, ...], engine: str, out: Path | None, addendum: bool) -> None:
+@click.option("--all", "everything", is_flag=True, help="Also render the papers under a paper's folder.")
+def render(
+    folder: Path, formats: tuple[str, ...], engine: str, out: Path | None, addendum: bool, everything: bool
+) -> None:
     """Render the paper in FOLDER, or else every paper under it.
 
     \b
@@ -68,7 +71,10 @@ def render(folder: Path, formats: tuple[str, ...], engine: str, out: Path | None
     from cpue_lib.publish.document import PAPER, papers_under
     from cpue_lib.publish.render import render as render_one
 
-    several = papers_under(folder) if folder.is_dir() and not (folder / PAPER).exists() else []
+    several = papers_under(folder) if folder.is_dir() else []
+    if len(several) > 1 and (folder / PAPER).exists() and not everything:
+        click.echo(f"Note: there are more papers under {folder}. Add --all to render them too.", err=True)
+        several = []
     problems = Problems()
     for paper in several or [folder]:
         click.echo(f"Rendering {paper} ...")

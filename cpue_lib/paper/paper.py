@@ -22,6 +22,16 @@ from cpue_lib.version import VERSION
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
 
 
+class _Block(Markdown):
+    """Content that knows whether it was shown, since Jupyter shows only the last value of a chunk."""
+
+    call, shown = "", False
+
+    def _repr_markdown_(self) -> str:
+        self.shown = True
+        return str(self)
+
+
 class Paper:
     """The text, tables, figures and values of one analysis. Each method returns Markdown for Quarto to show.
 
@@ -40,10 +50,11 @@ class Paper:
         self._facts = {name: facts(evidence) for name, evidence in self._study.indices.items()}
         self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
         self._placed: set[str] = set()
+        self._last: _Block | None = None
 
     def text(self, name: str, index: str | None = None) -> Markdown:
         """A generated section, such as 'methods', or one of its paragraphs."""
-        return self._shown(self._text(name, self._index(index)))
+        return self._shown(self._text(name, self._index(index)), f"text(‘{name}’)")
 
     def table(self, name: str, index: str | None = None) -> Markdown:
         """A table, placed here. A generated section that comes later leaves it out."""
@@ -59,7 +70,9 @@ class Paper:
 
     def continuity(self) -> Markdown:
         """The comparison with the index that `report.previous` names, or nothing."""
-        return self._shown(continuity.section(self._study, self._facts, self._words, self._markdown))
+        return self._shown(
+            continuity.section(self._study, self._facts, self._words, self._markdown), "continuity()"
+        )
 
     def tables(self) -> list[Table]:
         """Every table, as data."""
@@ -77,7 +90,7 @@ class Paper:
             raise refuse(self._study.spec.name, f"has no index '{index}'", suggest(str(index), self._facts))
         return index or next(iter(self._facts))
 
-    def _shown(self, content: str) -> Markdown:
+    def _shown(self, content: str, call: str) -> Markdown:
         """With the marks that the filters take out again: simulated data, and warnings for the author."""
         results = [evidence.result for evidence in self._study.indices.values()]
         warnings = dict.fromkeys(
@@ -85,7 +98,12 @@ class Paper:
         )
         marks = [div(".cpue-warning", escape(warning)) for warning in warnings]
         marks += [div(".cpue-simulated")] * any(result.analysis.simulated for result in results)
-        return div(".cpue", "\n\n".join([*marks, content]))
+        if self._last and not self._last.shown and "QUARTO_PROJECT_DIR" in os.environ:
+            lost = f"paper.{self._last.call} was not shown. Put each call last in a chunk of its own."
+            marks.append(div(".cpue-warning", escape(lost)))
+        self._last = _Block(div(".cpue", "\n\n".join([*marks, content])))
+        self._last.call = call
+        return self._last
 
     def _markdown(self, item: Float) -> Markdown:
         if isinstance(item, Table):
@@ -93,13 +111,14 @@ class Paper:
         return figure.as_markdown(item, self._study.key, os.environ.get("QUARTO_FIG_FORMAT") == "png")
 
     def _place(self, kind: str, name: str, index: str) -> Markdown:
+        noun = "table" if kind == "tbl" else "figure"
         if not (items := self._catalogue.of(kind, name, index)):
-            cause = f"gives no '{name}' {'table' if kind == 'tbl' else 'figure'}"
+            cause = f"gives no '{name}' {noun}"
             raise refuse(
                 self._study.spec.place(index), cause, "Add the settings that it needs, or remove the chunk."
             )
         self._placed |= {item.label for item in items}
-        return self._shown("\n\n".join(map(self._markdown, items)))
+        return self._shown("\n\n".join(map(self._markdown, items)), f"{noun}(‘{name}’)")
 
     def _text(self, name: str, index: str) -> Markdown:
         catalogue, everyone = self._catalogue, list(self._facts.values())

@@ -56,11 +56,7 @@ def build(document: Document, formats: list[str], addendum: bool) -> Built:
 
 
 def _require_success(said: Said, document: Document) -> None:
-    missing = re.findall(r"Unable to resolve crossref @(\S+)|citation (\S+) not found", said.text)
-    causes = said.refusals + [
-        f"'@{''.join(name)}' refers to nothing. Check its spelling." for name in missing
-    ]
-    if causes:
+    if causes := said.refusals:
         raise CpueError(*(Problem(str(document.path), cause) for cause in causes))
     if said.failed:
         lines = [

@@ -32,8 +32,14 @@ class Said:
 
     @property
     def refusals(self) -> list[str]:
-        """The messages with which a filter stopped."""
-        return re.findall(r"\bcpue: (.*?)\s*$", self.text, re.MULTILINE)
+        """The messages with which a filter stopped, and the references that lead nowhere."""
+        causes = re.findall(r"\bcpue: (.*?)\s*$", self.text, re.MULTILINE)
+        for label in re.findall(r"Unable to resolve crossref @(\S+)", self.text):
+            remedy = "Check its spelling. If generated text cites it, show it, in a chunk of its own."
+            causes.append(f"'@{label}' refers to nothing. {remedy}")
+        for key in re.findall(r"citation (\S+) not found", self.text):
+            causes.append(f"'@{key}' is in no bibliography. Add it, or write \\@ for a plain @.")
+        return causes
 
 
 def without_colours(text: str) -> str:

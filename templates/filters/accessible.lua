@@ -37,6 +37,8 @@ local function check_image(image)
   if FORMAT == "typst" then image.src = image.src:gsub("%%20", " ") end
   if FORMAT == "docx" and image.classes:includes("cpue-figure") then
     image.src = image.src:gsub("%.svg$", ".png")
+  elseif FORMAT == "docx" and image.src:match("%.svg$") then
+    io.stderr:write("cpue note: Word may not show the image ", image.src, ". Give it as a PNG.\n")
   end
   if not image.attributes["fig-alt"] then
     io.stderr:write("cpue note: the image ", image.src, " has no fig-alt, so screen readers get no description.\n")
@@ -45,6 +47,16 @@ local function check_image(image)
   end
   image.attributes["data-alt"] = image.attributes["fig-alt"] -- finish.lua reads it
   return image
+end
+
+-- Without a label a table has no number, and Quarto would leave its caption out of the PDF.
+local function caption_above(element)
+  local caption = pandoc.utils.blocks_to_inlines(element.caption.long)
+  if FORMAT ~= "typst" or #caption == 0 or element.identifier ~= "" or pandoc.utils.stringify(caption):match("{#tbl%-") then
+    return nil
+  end
+  element.caption.long = {}
+  return { pandoc.Para(caption), element }
 end
 
 local level = 0
@@ -68,4 +80,4 @@ local function check_raw(raw)
 end
 
 return { { Image = check_image, Header = check_heading, RawInline = check_raw, RawBlock = check_raw,
-  Inlines = FORMAT == "typst" and describe_equations or nil } }
+  Table = caption_above, Inlines = FORMAT == "typst" and describe_equations or nil } }

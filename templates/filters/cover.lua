@@ -49,9 +49,10 @@ local function date(value)
 end
 
 -- The names, the names with their affiliations' numbers, and the numbered affiliations.
+-- Quarto leaves bare names in `author`, and keeps what was written in `authors`.
 local function authors(meta)
   local names, numbers, places, known = pandoc.List({}), {}, pandoc.List({}), {}
-  for i, author in ipairs(list(meta.author or meta.authors)) do
+  for i, author in ipairs(list(meta.authors or meta.author)) do
     if kind(author) ~= "table" then author = { name = author } end
     local name = author.name
     if kind(name) == "table" then name = name.literal or join({ name.given or "", name.family or "" }, " ") end

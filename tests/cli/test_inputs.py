@@ -83,3 +83,11 @@ def test_the_schema_accepts_analyses_and_flags_mistakes(cpue, tmp_path):
         validator.validate(json.loads(json.dumps(yaml.safe_load(text))))
     for mistake in ("modle: {}", "model: {family: normal}", "indices: {b: {data: {yaer: y}}}"):
         assert not validator.is_valid(yaml.safe_load(ANALYSIS + mistake))
+
+
+def test_the_schema_replaces_only_an_earlier_schema(tmp_path, cpue):
+    own = tmp_path / "analysis.yml"
+    own.write_text("format: 1", "utf-8")
+    assert cpue("schema", "--out", own).exit_code == 1
+    assert own.read_text("utf-8") == "format: 1"
+    assert [cpue("schema", "--out", tmp_path / "schema.json").exit_code for _ in range(2)] == [0, 0]

@@ -150,6 +150,7 @@ def test_plain_quarto_render_gives_the_same_paper(rendered, project, name):
     command = [shutil.which("quarto"), "render", f"reports/{name}/paper.qmd"]
     subprocess.run(command, cwd=project, env=os.environ | {"QUARTO_PYTHON": sys.executable}, check=True)
     quarto = Outputs(project / "_output" / "reports" / name)
+    assert squeezed(quarto.text("html")) == squeezed(builtin.text("html"))
     for kind in KINDS:
         assert quarto.captions(kind) == builtin.captions(kind)
         figures = [

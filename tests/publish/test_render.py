@@ -143,7 +143,7 @@ def test_other_features_say_that_they_need_quarto(tmp_path, body):
     ("old", "new", "message"),
     [
         ("BODY", "See @tbl-absent.", "'@tbl-absent' refers to nothing"),
-        ("BODY", "See [@nobody2000].", "nobody2000 not found"),
+        ("BODY", "See [@nobody2000].", "'@nobody2000' is in no bibliography"),
         ("BODY", "![A picture](absent.png)", "absent.png"),
         ("BODY", "![A picture](https://example.invalid/a.png)", "is on the network"),
         ("BODY", "{{< include paper.qmd >}}", "includes itself"),
@@ -208,15 +208,22 @@ def test_a_reviewed_word_file_is_never_overwritten(tmp_path):
 
 
 def test_one_command_renders_every_paper_and_reports_those_that_fail(tmp_path, cpue):
-    (start(tmp_path, "") / "paper.qmd").unlink()
+    start(tmp_path, "Text")
     for name, body in {"a": "See @fig-absent.", "b": "Text", "c/d": "Text"}.items():
         (tmp_path / name).mkdir(parents=True)
         (tmp_path / name / "paper.qmd").write_text(FRONT + body, "utf-8")
-    result = cpue("render", tmp_path, "--engine", "builtin", "--to", "html")
+    assert "--all" in cpue("render", tmp_path, "--engine", "builtin", "--to", "html").output
+    result = cpue("render", tmp_path, "--all", "--engine", "builtin", "--to", "html")
     assert result.exit_code == 1
     assert "fig-absent" in result.output
     made = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("_output/**/*.*")}
-    assert made == {"_output/b/paper.html", "_output/c/d/paper.html"}
+    assert made == {"_output/paper.html", "_output/b/paper.html", "_output/c/d/paper.html"}
+
+
+def test_a_call_that_is_never_shown_is_reported(tmp_path):
+    write_analysis(start(tmp_path, CHUNK.replace("paper.table", 'paper.text("sets")\npaper.table')))
+    (note,) = render(tmp_path, ["html"], "builtin").notes
+    assert "paper.text(‘sets’) was not shown" in note
 
 
 def test_prompts_are_listed_and_not_printed(tmp_path):

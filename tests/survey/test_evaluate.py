@@ -3,9 +3,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from cpue_lib import limits
+from cpue_lib import check, limits
 from cpue_lib.errors import CpueError
 from cpue_lib.spec.expression import FUNCTIONS, Expression
+from tests.papers import write_analysis
 
 N = np.nan
 
@@ -127,3 +128,18 @@ def test_any_expression_gives_a_value_for_each_row_or_a_message(scope, text):
             assert all(problem.remedy for problem in error.problems)
         else:
             assert values.shape == (3,) and not np.isinf(values).any()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a not in [2001-2003]", "a range is read as a subtraction"), ("date <= 2004-12-31", "without quotes")],
+)
+def test_a_range_or_a_date_is_not_taken_for_a_subtraction(scope, text, message):
+    with pytest.raises(CpueError, match=message):
+        scope.condition(Expression(text, "here"))
+
+
+@pytest.mark.parametrize("rule", ["year != 20017", "year not in [2016, 20017]"])
+def test_a_year_that_no_row_holds_is_doubted(tmp_path, rule):
+    with pytest.warns(UserWarning, match="no row holds 20017"):
+        check(write_analysis(tmp_path, keep=[{"where": rule, "because": "asked"}]))

@@ -8,7 +8,7 @@ local function refuse(message)
 end
 
 local function number(label)
-  if numbers[label] then refuse("the label '" .. label .. "' is used twice. Show each table and figure once.") end
+  if numbers[label] then refuse("the label '" .. label .. "' is used twice. To move a generated table or figure, put its chunk before the section that shows it.") end
   local kind = label:match("^%a+")
   counts[kind] = counts[kind] + 1
   numbers[label] = tostring(counts[kind])
@@ -104,7 +104,7 @@ local function reference(cite)
     local label = citation.id:gsub("^%u", string.lower)
     local name = NAMES[label:match("^(%a+)%-")]
     if name then
-      local n = numbers[label] or refuse("'@" .. citation.id .. "' refers to nothing. Check its spelling.")
+      local n = numbers[label] or error("Unable to resolve crossref @" .. citation.id, 0)
       if #citation.prefix > 0 then name = pandoc.utils.stringify(citation.prefix) end
       if #links > 0 then links:extend(pandoc.Inlines(", ")) end
       links:insert(pandoc.Link(citation.mode == "SuppressAuthor" and n or name .. "\u{a0}" .. n, "#" .. label))

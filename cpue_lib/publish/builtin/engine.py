@@ -39,7 +39,7 @@ _FIXED = {
     "html-math-method": "mathml",
 }
 _EARLY = ("pre-ast", "post-ast", "pre-quarto")
-_STOPPING = ("not found", "Could not fetch resource", "Duplicate identifier", "Could not convert TeX math")
+_STOPPING = ("Could not fetch resource", "Duplicate identifier", "Could not convert TeX math")
 
 
 def build(document: Document, formats: list[str], addendum: bool) -> Built:
@@ -128,7 +128,7 @@ def _convert(
     if said.failed:
         raise refuse(document.path, "Pandoc stopped:", said.text.strip())
     content = _typeset(out.read_text(encoding="utf-8"), document) if name == "pdf" else out.read_bytes()
-    return content, said.notes + warnings
+    return content, said.notes + [warning for warning in warnings if "rsvg-convert" not in warning]
 
 
 def _typeset(source: str, document: Document) -> bytes:
@@ -147,7 +147,8 @@ def _typeset(source: str, document: Document) -> bytes:
         else:
             assert isinstance(pdf, bytes)
             return pdf
-    if "escape the project root" in failure.message:
-        raise refuse(document.path, "an image lies outside the project", "Copy it into the paper's folder.")
-    remedy = " ".join(failure.hints) or "Check the raw Typst, the heading levels and any unusual characters."
+    if "escape the project root" in failure.message or "file not found" in failure.message:
+        cause = f"an image is missing, or lies outside the project: {failure.message}"
+        raise refuse(document.path, cause, "Put it in the paper's folder, and check its name.")
+    remedy = " ".join(failure.hints) or "Check any raw Typst and any unusual characters."
     raise refuse(document.path, f"Typst stopped: {failure.message}", remedy)
