@@ -25,7 +25,7 @@ $definitions.typ()$
 #let simulated = $if(cover.simulated)$text(fill: rgb("#a02c00"), weight: "bold")[$cover.simulated$]$else$none$endif$
 #set page(
   paper: "us-letter",
-  margin: (x: 1in, top: 1.05in, bottom: 1in),
+  margin: (x: 1in, top: 1in, bottom: 0.9in),
   header: context {
     set text(size: 9pt, fill: muted)
     if here().page() == 1 { align(center, simulated) } else [$cover.number$ #h(1fr) #simulated]
@@ -41,7 +41,7 @@ $definitions.typ()$
 #show heading.where(level: 2): set text(size: 12pt)
 #show heading.where(level: 3): set text(size: 11pt, style: "italic")
 
-#set table(stroke: none, inset: (x: 4pt, y: 3pt))
+#set table(stroke: none, inset: (x: 4pt, y: 2.5pt))
 #show table: set par(justify: false, leading: 0.45em)
 #show table: set text(size: 9.5pt, number-width: "tabular")
 #show figure: set block(breakable: true)
@@ -63,7 +63,7 @@ $definitions.typ()$
   })
   // Among text, a figure floats to the top of a page so that it leaves no gap, but never above the title.
   if "$sedar.floats$" == "end" { whole } else {
-    context place(if here().page() == 2 { bottom } else { top }, float: true, clearance: 1.9em, whole)
+    context place(if here().page() == 2 { bottom } else { top }, float: true, clearance: 1.6em, whole)
   }
 }
 // Without a label, a table or image keeps its caption and gets no number.

@@ -45,7 +45,7 @@ def index(evidence: Evidence) -> list[Figure]:
     prefix = "" if evidence.result.analysis.report.scale == "absolute" else "relative_"
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = sheet.row([""], 2.6)
+        (axes,) = sheet.row([""], 2.35)
         (x, lcl), (_, ucl), (_, values), (_, nominal) = (
             with_gaps(years, table[prefix + name].to_numpy()) for name in ("lcl", "ucl", "index", "nominal")
         )
@@ -137,4 +137,4 @@ def comparison(indices: Mapping[str, Evidence]) -> list[Figure]:
         "shared": years[np.isfinite(list(raw.values())).all(axis=0)].tolist(),
         "series": [(name, extremes(years, values)) for name, values in series],
     }
-    return [Figure(lambda sheet: overlay(sheet, years, series, "Relative index", 2.5), facts=facts)]
+    return [Figure(lambda sheet: overlay(sheet, years, series, "Relative index", 2.3), facts=facts)]

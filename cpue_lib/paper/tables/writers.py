@@ -57,7 +57,9 @@ def _typst(table: Table) -> str:
         body.append(", ".join(cells) + ",")
     align = ", ".join("right" if column.is_number else "left" for column in table.columns)
     names = [c.heading.replace(" ", "\n", width > _MOST_COLUMNS_UNWRAPPED) for c in table.columns]
-    headings = ", ".join(f"table.cell(align: bottom, strong({_string(name)}))" for name in names)
+    headings = ", ".join(
+        f"table.cell(align: bottom, inset: (y: 4pt), strong({_string(name)}))" for name in names
+    )
     small = f"text(8.5pt, {_string(table.note)})"
     note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), {small})"
     return "\n".join(
