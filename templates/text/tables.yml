@@ -51,6 +51,7 @@ steps.note: >-
   χ² and p: likelihood-ratio test against the base model.
   {% if component.name == "positive" and model.family == "delta-lognormal" %}The deviance is the residual sum of squares.{% endif %}
   {% if model.family in ["negative-binomial", "tweedie"] %}Each model has its own dispersion, so deviances are not comparable between rows.{% endif %}
+  {% if component.year_appended %}Year did not enter, and was added to give an index.{% endif %}
   {% if barred %}†: not admitted, because {{ barred | listed("or") }}.{% endif %}
 steps.term: >-
   {% if not step.term %}{{ "Full model" if step.base else "Null model" }}

@@ -49,8 +49,9 @@ def _typst(table: Table) -> str:
     for line, bold in lines:
         if isinstance(line, str):
             text = f"{'strong' if bold else 'emph'}({_string(line)})"
+            room = "y: 4pt" if bold else "top: 6pt"
             rule = "table.hline(stroke: 0.4pt), " * bold
-            body.append(f"{rule}table.cell(colspan: {width}, align: left, inset: (top: 6pt), {text}),")
+            body.append(f"{rule}table.cell(colspan: {width}, align: left, inset: ({room}), {text}),")
             continue
         cells = [f"strong({_string(cell)})" if bold else _string(cell) for cell in line]
         cells[0] = f"table.cell(inset: (left: 12pt), {cells[0]})" if indent else cells[0]
