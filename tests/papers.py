@@ -55,8 +55,8 @@ def write_analysis(folder, sets=None, data=None, **keys):
 
 
 def squeezed(text):
-    """Without white space, which a page's line breaks move about."""
-    return re.sub(r"\s+", "", text)
+    """Without white space, which line breaks move about, or MathML's invisible operator."""
+    return re.sub(r"[\s\u2061]+", "", text)
 
 
 class Outputs:

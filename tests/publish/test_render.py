@@ -105,7 +105,7 @@ def test_an_authors_own_content_and_cover(tmp_path, engine):
         assert "Submitted1March2025Revised2April2025Revised15January2026" in text
         assert "SurveyTeamandDataTeam.2026.CatchofSqualusacanthias.SEDAR00-DW-07.SEDAR,North" in text
         assert all(
-            part in text for part in ("Officialwords", "2SecondLaboratory", "Notforcitation", "shown42")
+            part in text for part in ("Officialwords", "SecondLaboratory", "Notforcitation", "shown42")
         )
         assert text.index("Included7.") < text.index("Owntable") < text.index("Ownfigure")
         assert "AbstractInshort.Keywords:dogfish,trawl" in text

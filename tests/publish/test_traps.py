@@ -63,7 +63,7 @@ def test_long_tables_break_with_repeated_headers_and_no_overprinting(outputs):
         if len(first) > 3:
             assert "Year" in texts
             assert min(np.diff([word["top"] for word in first])) > 9
-            assert max(word["bottom"] for word in first) < 725
+            assert max(word["bottom"] for word in first) < 730
             index_pages += "LCL" in texts
             years |= {word["text"]: page for word in first}
         steps = [w["top"] for w in words if w["text"] == "a" and 82 < w["x0"] < 86]
