@@ -86,7 +86,7 @@ families.note: >-
 families.not-counts: the catches are not whole numbers
 
 index.caption: >-
-  Nominal CPUE and standardized index of {{ species }} by year, in {{ units }}.
+  Nominal CPUE and standardized index of {{ species }} by year{% if analysis.data.units %}, in {{ units }}{% else %} ({{ units }}){% endif %}.
 index.note: >-
   Positive: {{ sets }} with a catch. Nominal: mean CPUE of the year’s {{ sets }}.
   {% if report.nominal_cv == "sd" %}Nominal SD/mean: the standard deviation among {{ sets }} over that mean.
