@@ -16,6 +16,7 @@ from pathlib import Path
 
 from cpue_lib.errors import refuse
 
+CHECKSUMS, TAG_CHECKSUMS = "manifest-sha256.txt", "tagmanifest-sha256.txt"  # of an archive
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -164,3 +165,14 @@ def new_folder(path: Path) -> Iterator[Path]:
         raise refuse(path, f"cannot be written ({error.strerror})", remedy) from None
     finally:
         shutil.rmtree(staged, ignore_errors=True)
+
+
+def is_archive(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("bagit.txt", CHECKSUMS, TAG_CHECKSUMS))
+
+
+def refuse_inside_archive(path: Path) -> None:
+    """Any file written into an archive would make it fail verification."""
+    for folder in (path.resolve(), *path.resolve().parents):
+        if is_archive(folder):
+            raise refuse(path, f"would alter the archive {folder}", "Choose a place outside it.")

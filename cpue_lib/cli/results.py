@@ -21,8 +21,7 @@ def fit(analysis: Path, out: Path | None) -> None:
     """
     from tabulate import tabulate
 
-    from cpue_lib.files import write_files
-    from cpue_lib.index.archived import refuse_inside_archive
+    from cpue_lib.files import refuse_inside_archive, write_files
     from cpue_lib.index.disclosure import public_table, withheld_years
     from cpue_lib.index.outline import outline
     from cpue_lib.index.record import result_files

@@ -11,26 +11,13 @@ from pathlib import Path
 
 from cpue_lib import limits
 from cpue_lib.errors import CpueError, refuse
-from cpue_lib.files import checksum
+from cpue_lib.files import CHECKSUMS, TAG_CHECKSUMS, checksum, is_archive
 from cpue_lib.index.manifest import Manifest, read_manifest
 from cpue_lib.spec.load import Spec, load
 
 MANIFEST = "data/manifest.json"
-CHECKSUMS = "manifest-sha256.txt"
-TAG_CHECKSUMS = "tagmanifest-sha256.txt"
 RESTORE = "Restore the archive from another copy. 'cpue verify' lists everything that differs."
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\._.*", re.IGNORECASE)  # left by file browsers
-
-
-def is_archive(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("bagit.txt", CHECKSUMS, TAG_CHECKSUMS))
-
-
-def refuse_inside_archive(path: Path) -> None:
-    """Any file written into an archive would make it fail verification."""
-    for folder in (path.resolve(), *path.resolve().parents):
-        if is_archive(folder):
-            raise refuse(path, f"would alter the archive {folder}", "Choose a place outside it.")
 
 
 def _composed(name: str) -> str:

@@ -1,5 +1,6 @@
 """A result in a few lines of plain text, for a terminal or a notebook."""
 
+from cpue_lib.errors import some
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, term_name
@@ -20,4 +21,7 @@ def outline(result: IndexResult) -> list[str]:
             )
         if part.final.fit and at_limit(part.final.fit.family):
             lines.append("  its shape stopped at the end of its range, so check the CVs against a bootstrap")
+    for lacking, years in (("index", result.years_without_index), ("CV", result.years_without_cv)):
+        if years:
+            lines.append(f"  no {lacking} could be estimated for {some(years, 30)}, despite a catch")
     return lines

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.errors import Problem, refuse, some, suggest
-from cpue_lib.index.archived import CHECKSUMS, Archive
+from cpue_lib.files import CHECKSUMS
+from cpue_lib.index.archived import Archive
 from cpue_lib.index.changes import Changes, YearChanges, compare, compare_years
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result

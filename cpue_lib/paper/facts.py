@@ -174,8 +174,10 @@ def _years(evidence: Evidence) -> Facts:
         "withheld_years": withheld,
         "years_without_catch": [row["year"] for row in rows if row["positive"] == 0],
         "years_without_zeros": [row["year"] for row in rows if row["positive"] == row["n"]],
-        "years_without_estimate": table["year"][table["index"].isna() & (table["positive"] > 0)].tolist(),
-        "years_without_cv": table["year"][table["index"].notna() & table["cv"].isna()].tolist(),
+        "years_without_estimate": [
+            year for year in evidence.result.years_without_index if year not in withheld
+        ],
+        "years_without_cv": [year for year in evidence.result.years_without_cv if year not in withheld],
         "sampled": [row for row in rows if row["year"] not in withheld],
         "estimated": estimated,
         "with_cv": table.dropna(subset="cv").to_dict("records"),

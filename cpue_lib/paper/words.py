@@ -85,6 +85,7 @@ _FILTERS = {
 def _compiled(source: str, markdown: bool) -> Template:
     environment = SandboxedEnvironment(
         undefined=StrictUndefined,
+        optimized=False,  # it costs more than it saves on templates that run once or twice
         finalize=escape if markdown else None,
         comment_start_string="<!--",
         comment_end_string="-->",

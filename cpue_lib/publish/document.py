@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from cpue_lib.errors import refuse
-from cpue_lib.files import project_defaults, read_text
+from cpue_lib.files import is_archive, project_defaults, read_text
 
 PAPER, PROJECT = "paper.qmd", "_quarto.yml"
 FORMAT = 1
@@ -136,7 +136,7 @@ def papers_under(folder: Path) -> list[Path]:
     found = [folder] * (folder / PAPER).is_file()
     for child in sorted(folder.iterdir()):
         if child.is_dir() and not child.name.startswith((".", "_")) and child.name not in _NOT_PAPERS:
-            found += [] if (child / "bagit.txt").exists() or child.is_symlink() else papers_under(child)
+            found += [] if is_archive(child) or child.is_symlink() else papers_under(child)
     return found
 
 

@@ -14,8 +14,7 @@ import pandas as pd
 import xlsxwriter
 
 from cpue_lib.errors import refuse, some, suggest
-from cpue_lib.files import csv_bytes, file_names, write_files
-from cpue_lib.index.archived import refuse_inside_archive
+from cpue_lib.files import csv_bytes, file_names, refuse_inside_archive, write_files
 from cpue_lib.index.lo import log_se
 from cpue_lib.index.snapshot import Snapshot, covariance_csv, parse
 from cpue_lib.publish.archive.revision import Revision, open_revision

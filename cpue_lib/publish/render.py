@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cpue_lib.errors import refuse
-from cpue_lib.files import write_files
-from cpue_lib.index.archived import refuse_inside_archive
+from cpue_lib.files import refuse_inside_archive, write_files
 from cpue_lib.publish import quarto
 from cpue_lib.publish.document import open_document
 

@@ -10,8 +10,16 @@ from jinja2 import StrictUndefined, TemplateError
 from jinja2.sandbox import SandboxedEnvironment
 
 from cpue_lib.errors import CpueError, refuse
-from cpue_lib.files import file_names, project_defaults, read_text, write_files
-from cpue_lib.index.archived import CHECKSUMS, Archive, is_archive, refuse_inside_archive
+from cpue_lib.files import (
+    CHECKSUMS,
+    file_names,
+    is_archive,
+    project_defaults,
+    read_text,
+    refuse_inside_archive,
+    write_files,
+)
+from cpue_lib.index.archived import Archive
 from cpue_lib.index.manifest import Manifest
 from cpue_lib.index.snapshot import of_archive
 

@@ -35,9 +35,11 @@ def bubbles(axes: Axes, years: Ints, share: Floats, pitch: float, upright: bool)
     """Circles, `pitch` inches apart, whose area is a level's share of a year. Withheld cells are crosses."""
     order = slice(None, None, -1 if upright else 1)
     year, level = np.nonzero(share > 0)
-    area = (72 * min(pitch, 0.19)) ** 2 * share[year, level] / share[year, level].max(initial=1e-9)
-    x, y = (years[year], level)[order]
-    axes.scatter(x, y, area, facecolor=LIGHT, edgecolor=DARK, linewidth=0.5)
+    diameter = 72 * min(pitch, 0.19) * np.sqrt(share[year, level] / share[year, level].max(initial=1e-9))
+    diameter = np.ceil(2 * diameter) / 2  # circles of one size share their outline in the file
+    for size in np.unique(diameter):
+        at = (years[year][diameter == size], level[diameter == size])
+        axes.plot(*at[order], "o", markersize=size, color=DARK, markerfacecolor=LIGHT, markeredgewidth=0.5)
     year, level = np.nonzero(np.isnan(share))
     axes.plot(*(years[year], level)[order], "x", color=GREY, markersize=3, markeredgewidth=0.6)
 

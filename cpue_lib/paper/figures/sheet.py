@@ -177,6 +177,9 @@ class Sheet:
         total = self.height
         self.figure.set_size_inches(WIDTH, min(total, TALLEST))
         for axes, (left, top, width, height) in self._boxes.items():
+            for axis in (axes.xaxis, axes.yaxis):
+                if not axis.get_label_text():
+                    axis.set_label_coords(0, 0)  # or every tick would be measured to place an empty label
             axes.set_position((left / WIDTH, 1 - (top + height) / total, width / WIDTH, height / total))
         for legend, top in self._legends:
             legend.set_bbox_to_anchor((0.53, 1 - top / total))

@@ -16,8 +16,8 @@ from typing import Any
 import bagit
 
 from cpue_lib.errors import refuse, some
-from cpue_lib.files import checksum, file_names, json_bytes, new_folder
-from cpue_lib.index.archived import MANIFEST, Archive, refuse_inside_archive
+from cpue_lib.files import checksum, file_names, json_bytes, new_folder, refuse_inside_archive
+from cpue_lib.index.archived import MANIFEST, Archive
 from cpue_lib.index.manifest import Input, Manifest
 from cpue_lib.index.previous import previous_files
 from cpue_lib.index.snapshot import input_checksums

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cpue_lib.errors import Problem, refuse
-from cpue_lib.files import checksum
-from cpue_lib.index.archived import Archive, is_archive
+from cpue_lib.files import checksum, is_archive
+from cpue_lib.index.archived import Archive
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
 from cpue_lib.index.standardize import fit_spec

@@ -58,6 +58,9 @@ def _run(runs: list[Code], document: Document, scratch: Path, for_word: bool) ->
         "IPYTHONDIR": str(scratch),
         "PYDEVD_DISABLE_FILE_VALIDATION": "1",
     }
+    client.extra_arguments = [
+        "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)"
+    ]  # less time in the collector
     place = str(document.path)
     try:
         with client.setup_kernel(
