@@ -42,7 +42,6 @@ class Step:
     pct_diff: float = np.nan
     delta_pct: float = np.nan
     chisq: float = np.nan
-    chisq_df: int = 0
     p: float = np.nan
     drops: bool = False
     chosen: bool = False

@@ -127,7 +127,7 @@ class _Search:
             raise FitFailure("no rank" if tried.df > 0 else "no df")
         step = Step(self.steps[-1].step + 1, tuple(self.terms), term, tried.df, tried.deviance, tried.aic)
         test: dict[str, Any] = compare(self.null, current, tried)
-        return replace(step, **test, chisq_df=abs(current.df - tried.df), drops=drops)
+        return replace(step, **test, drops=drops)
 
     def additions(self, pool: Sequence[Term]) -> list[Step]:
         steps = []

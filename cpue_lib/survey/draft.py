@@ -33,6 +33,7 @@ model:
   family: delta-lognormal     # or delta-gamma, negative-binomial, poisson, tweedie
   selection: forward          # or backward, aic, none
   # random: year-interactions
+  # cv: full-model            # CVs that allow for the selection of terms
   # preset: sas               # to continue a series made with the SAS programs"""
 
 
