@@ -61,9 +61,11 @@ $definitions.typ()$
     block(width: 100%, below: 0.6em, align(center, it.body))
     it.caption
   })
-  // Among text, a figure floats to the top of a page so that it leaves no gap, but never above the title.
-  if "$sedar.floats$" == "end" { whole } else {
-    context place(if here().page() == 2 { bottom } else { top }, float: true, clearance: 1.6em, whole)
+  // Among text, a figure floats to the top of a page so that it leaves no gap. In a section that starts on
+  // the title page it stays in place, since it could rise above the title.
+  context {
+    let past-title = query(selector(heading).before(here())).any(each => each.location().page() > 2)
+    if "$sedar.floats$" == "text" and past-title { place(top, float: true, clearance: 1.6em, whole) } else { whole }
   }
 }
 // Without a label, a table or image keeps its caption and gets no number.

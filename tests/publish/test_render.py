@@ -199,6 +199,13 @@ def test_images_are_found_from_a_subfolder_and_no_path_is_recorded(tmp_path):
         assert not any(tmp_path.name.encode() in word.read(name) for name in word.namelist())
 
 
+def test_a_figure_never_floats_above_the_title(tmp_path):
+    body = "\n# One\n\n" + "Words.\n\n" * 12 + '![Tall](a.png){#fig-a fig-alt="Tall" height=4in}\n\n# Two\n'
+    Image.new("RGB", (9, 9)).save(start(tmp_path, body) / "a.png")
+    render(tmp_path, ["pdf"], "builtin")
+    assert [word["text"] for word in Outputs(tmp_path / "_output").words[1][1:3]] == ["Catch", "of"]
+
+
 def test_a_reviewed_word_file_is_never_overwritten(tmp_path):
     start(tmp_path, "Text")
     with zipfile.ZipFile(tmp_path / "paper.docx", "w") as word:
