@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cpue_lib.errors import refuse, suggest
-from cpue_lib.files import write_files
+from cpue_lib.files import analysis_file, write_files
 from cpue_lib.index.evidence import Evidence, gather
 from cpue_lib.index.outline import outline
 from cpue_lib.index.record import result_files
@@ -153,7 +153,7 @@ def _open(analysis: Source, data: Frames) -> tuple[Spec, Files]:
     if isinstance(analysis, Mapping):
         content, name, folder = {"format": 1, **analysis}, "the analysis", Path.cwd()
     else:
-        path = Path(analysis) / "analysis.yml" if Path(analysis).is_dir() else Path(analysis)
+        path = analysis_file(Path(analysis))
         content, name, folder = read_yaml(path), str(path), path.absolute().parent
     if (
         isinstance(data, pd.DataFrame)

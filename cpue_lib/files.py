@@ -33,6 +33,11 @@ def project_defaults() -> Path:
     return package / "project" if (package / "project").is_dir() else package.parent
 
 
+def analysis_file(path: Path) -> Path:
+    """A paper's folder stands for its analysis.yml."""
+    return path / "analysis.yml" if path.is_dir() else path
+
+
 def detect_encoding(raw: bytes) -> str:
     """The encoding that the bytes declare or fit; Windows-1252 when nothing else does."""
     for mark, name in _MARKS:

@@ -8,11 +8,6 @@ import click
 PATH = click.Path(path_type=Path)
 
 
-def analysis_file(path: Path) -> Path:
-    """A paper's folder stands for its analysis.yml."""
-    return path / "analysis.yml" if path.is_dir() else path
-
-
 def warn(warnings: Iterable[object]) -> None:
     for warning in dict.fromkeys(map(str, warnings)):
         click.echo(f"Warning: {warning}", err=True)

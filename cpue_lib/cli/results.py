@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from cpue_lib.cli.common import PATH, analysis_file, warn
+from cpue_lib.cli.common import PATH, warn
+from cpue_lib.files import analysis_file
 
 _SHOWN = ("year", "n", "positive", "nominal", "index", "cv", "lcl", "ucl")
 

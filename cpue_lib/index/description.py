@@ -1,6 +1,6 @@
 """Descriptive results: frequencies, lengths, life stages and map cells. Confidential cells come out blank."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -116,13 +116,6 @@ def map_cells(survey: Survey, given: float | None) -> MapCells | None:
     nominal = np.bincount(cell, survey.cpue[placed]) / sets
     centre = (corner[shown] + 0.5) * side
     return MapCells(side, centre, sets[shown], nominal[shown], int((~shown).sum()), int((~placed).sum()))
-
-
-def level_is_withheld(survey: Survey, names: Sequence[str], level: Sequence[int]) -> bool:
-    inside = np.logical_and.reduce(
-        [survey.variables[n].codes == code for n, code in zip(names, level, strict=True)]
-    )
-    return bool(too_few_vessels(survey, inside.astype(np.intp), 2)[1])
 
 
 def length_classes(survey: Survey, lengths: Lengths) -> tuple[Floats, Floats]:

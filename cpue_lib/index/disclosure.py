@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_lib.arrays import Ints, Mask
 from cpue_lib.errors import refuse
 from cpue_lib.index.result import IndexResult
+from cpue_lib.models.rows import SetAside
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.result import Survey
 
@@ -23,6 +24,16 @@ def too_few_vessels(survey: Survey, cell: Ints, cells: int, sets: Ints | Mask | 
     named = vessel >= 0
     vessels = np.bincount(np.unique(cell[named] * fleet + vessel[named]) // fleet, minlength=cells)
     return (vessels < FEWEST_VESSELS) & (np.bincount(cell, minlength=cells) > 0)
+
+
+def group_is_withheld(survey: Survey, members: Mask) -> bool:
+    """Whether these sets, taken as one cell, come from too few vessels."""
+    return bool(too_few_vessels(survey, members.astype(np.intp), 2)[1])
+
+
+def level_is_withheld(survey: Survey, aside: SetAside) -> bool:
+    each = [survey.variables[name].codes == code for name, code in zip(aside.term, aside.level, strict=True)]
+    return group_is_withheld(survey, np.logical_and.reduce(each))
 
 
 def withheld_years(survey: Survey) -> Mask:

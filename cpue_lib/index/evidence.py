@@ -9,7 +9,7 @@ from cpue_lib.arrays import Floats
 from cpue_lib.index import sensitivity, significance
 from cpue_lib.index.checks import Check, checks
 from cpue_lib.index.comparison import FamilyScore, compare_families
-from cpue_lib.index.disclosure import public_table, too_few_vessels, withheld_years
+from cpue_lib.index.disclosure import group_is_withheld, public_table, withheld_years
 from cpue_lib.index.influence import Influence, influences, step_series
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.residuals import Residuals, limit_of, residuals
@@ -23,9 +23,7 @@ class Evidence:
     """Series by year are blank in the years that are withheld."""
 
     result: IndexResult
-    shown: (
-        pd.DataFrame
-    )  # the table by year as the paper shows it, with relative values and the fitted proportion
+    shown: pd.DataFrame  # the paper's table by year, with relative values and the fitted proportion
     trend: significance.Trend | None
     residuals: dict[str, Residuals]
     influences: dict[str, list[Influence]]
@@ -75,8 +73,8 @@ def gather(result: IndexResult) -> Evidence:
 
 
 def _paired(survey: Survey, catches: Floats) -> significance.SignedRank | None:
-    paired = np.isfinite(catches.sum(axis=1)).astype(np.intp)
-    return None if too_few_vessels(survey, paired, 2)[1] else significance.signed_rank(catches)
+    paired = np.isfinite(catches.sum(axis=1))
+    return None if group_is_withheld(survey, paired) else significance.signed_rank(catches)
 
 
 def over_mean(series: Floats) -> Floats:

@@ -15,13 +15,11 @@ import pandas as pd
 from cpue_lib.errors import refuse
 from cpue_lib.files import checksum, csv_bytes, json_bytes
 from cpue_lib.index.archived import MANIFEST, RESTORE, Archive
-from cpue_lib.index.disclosure import public_table, too_few_vessels, withheld_years
+from cpue_lib.index.disclosure import level_is_withheld, public_table, withheld_years
 from cpue_lib.index.record import frame_csv, model_record, plain
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.rows import SetAside
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
-from cpue_lib.survey.result import Survey
 
 RESULT_FILES = ("index.csv", "steps.csv", "covariance.csv", "model.json", "sets.json")
 _BY_YEAR = ["year", "n", "positive", "nominal", "index", "cv"]
@@ -51,7 +49,8 @@ def stored_files(result: IndexResult) -> dict[str, bytes]:
         name: replace(
             part,
             final=replace(
-                part.final, set_aside=tuple(a for a in part.final.set_aside if not _discloses(survey, a))
+                part.final,
+                set_aside=tuple(a for a in part.final.set_aside if not level_is_withheld(survey, a)),
             ),
         )
         for name, part in result.components.items()
@@ -72,11 +71,6 @@ def stored_files(result: IndexResult) -> dict[str, bytes]:
 
 def covariance_csv(years: list[int], covariance: list[list[float]]) -> bytes:
     return csv_bytes([["year", *years], *([year, *row] for year, row in zip(years, covariance, strict=True))])
-
-
-def _discloses(survey: Survey, aside: SetAside) -> bool:
-    each = [survey.variables[name].codes == code for name, code in zip(aside.term, aside.level, strict=True)]
-    return bool(too_few_vessels(survey, np.all(each, axis=0).astype(np.intp), 2)[1])
 
 
 def input_checksums(spec: Spec) -> dict[str, str]:

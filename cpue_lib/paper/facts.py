@@ -10,7 +10,7 @@ from typing import Any
 from scipy.special import ndtr
 
 from cpue_lib.index import description
-from cpue_lib.index.disclosure import withheld_years
+from cpue_lib.index.disclosure import level_is_withheld, withheld_years
 from cpue_lib.index.evidence import Evidence
 from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, ComponentResult
@@ -62,13 +62,9 @@ def family_label(family: str) -> str:
 def confidence(evidence: Evidence) -> str:
     """The level of the limits. A multiplier of 2 is called 95%, as is usual."""
     level = 100 * (2 * ndtr(evidence.result.analysis.model.in_force.z) - 1)
-    return (
-        f"{level:.0f}%"
-        if level < 98.5
-        else f"{min(level, 99.9999):.6g}%"
-        if level > 99.95
-        else f"{level:.3g}%"
-    )
+    if level < 98.5:
+        return f"{level:.0f}%"
+    return f"{min(level, 99.9999):.6g}%" if level > 99.95 else f"{level:.3g}%"
 
 
 def index_units(evidence: Evidence) -> str:
@@ -269,7 +265,7 @@ def _set_aside(evidence: Evidence, aside: SetAside) -> Facts:
         "is_year": aside.term == YEAR,
         "factor": term_label(evidence, aside.term),
         "level": " × ".join(levels),
-        "withheld": description.level_is_withheld(survey, aside.term, aside.level),
+        "withheld": level_is_withheld(survey, aside),
     }
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cpue_lib.errors import Problem, refuse
-from cpue_lib.files import checksum, is_archive
+from cpue_lib.files import analysis_file, checksum, is_archive
 from cpue_lib.index.archived import Archive
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
@@ -32,7 +32,7 @@ def open_revision(path: Path) -> Revision:
         archive = Archive(path)
         snapshots, manifest = of_archive(archive), archive.manifest
         return Revision(snapshots, manifest.versions, archive.checksums.get(manifest.paper), None, {})
-    analysis = path / "analysis.yml" if path.is_dir() else path
+    analysis = analysis_file(path)
     if not analysis.is_file():
         cause = "holds neither analysis.yml nor bagit.txt" if path.exists() else "does not exist"
         raise refuse(path, cause, "Name a paper's folder, an analysis file or an archive.")
