@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from cpue_lib.diagnostics.evidence import Evidence, gather
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.files import analysis_file, write_files
-from cpue_lib.index.evidence import Evidence, gather
-from cpue_lib.index.outline import outline
-from cpue_lib.index.record import result_files
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.models.result import term_name
+from cpue_lib.results.outline import outline
+from cpue_lib.results.record import result_files
 from cpue_lib.spec.load import Spec, from_mapping
 from cpue_lib.spec.yaml_file import read_yaml
 from cpue_lib.survey.build import read_surveys

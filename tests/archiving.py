@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.files import project_defaults
-from cpue_lib.index.snapshot import input_checksums, of_result
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive import create
 from cpue_lib.publish.render import Rendered
+from cpue_lib.results.snapshot import input_checksums, of_result
 from cpue_lib.spec.load import load
 
 NUMBER = "SEDAR00-DW-01"

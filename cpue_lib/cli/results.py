@@ -22,11 +22,11 @@ def fit(analysis: Path, out: Path | None) -> None:
     """
     from tabulate import tabulate
 
+    from cpue_lib.diagnostics.disclosure import public_table, withheld_years
     from cpue_lib.files import refuse_inside_archive, write_files
-    from cpue_lib.index.disclosure import public_table, withheld_years
-    from cpue_lib.index.outline import outline
-    from cpue_lib.index.record import result_files
     from cpue_lib.index.standardize import fit_spec
+    from cpue_lib.results.outline import outline
+    from cpue_lib.results.record import result_files
     from cpue_lib.spec.load import load
 
     results = fit_spec(load(analysis_file(analysis)))

@@ -1,1 +1,1 @@
-"""From fitted components to the index, its variance and the evidence on its fitness for use."""
+"""From sets or fits to a series by year with its covariance."""

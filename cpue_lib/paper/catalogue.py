@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.files import short_hash
-from cpue_lib.index.evidence import Evidence
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.figures import data as data_figures
 from cpue_lib.paper.figures import index as index_figures

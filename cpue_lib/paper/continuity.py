@@ -4,9 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cpue_lib.index.changes import YearChanges
-from cpue_lib.index.previous import Continuity, continuity
-from cpue_lib.index.study import Study
 from cpue_lib.paper.catalogue import Float, label_suffixes
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.figures.figure import Figure, digest
@@ -15,6 +12,9 @@ from cpue_lib.paper.markdown import Markdown, div, escape
 from cpue_lib.paper.numbers import YEAR, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table
 from cpue_lib.paper.words import Words
+from cpue_lib.results.changes import YearChanges
+from cpue_lib.results.previous import Continuity, continuity
+from cpue_lib.results.study import Study
 
 _PHRASES = "continuity-captions"  # in templates/text
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from scipy.special import ndtr
 
-from cpue_lib.index import description
-from cpue_lib.index.disclosure import level_is_withheld, withheld_years
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics import description
+from cpue_lib.diagnostics.disclosure import level_is_withheld, withheld_years
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, ComponentResult
 from cpue_lib.models.rows import YEAR, SetAside, Term

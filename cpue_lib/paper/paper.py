@@ -6,9 +6,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from cpue_lib.diagnostics.disclosure import require_publishable
 from cpue_lib.errors import refuse, suggest
-from cpue_lib.index.disclosure import require_publishable
-from cpue_lib.index.study import study
 from cpue_lib.paper import continuity, values
 from cpue_lib.paper.catalogue import COMPARISON, TABLES, Catalogue, Float
 from cpue_lib.paper.facts import Facts, facts
@@ -17,6 +16,7 @@ from cpue_lib.paper.markdown import Markdown, div, escape
 from cpue_lib.paper.tables import writers
 from cpue_lib.paper.tables.table import Table
 from cpue_lib.paper.words import Words, listed
+from cpue_lib.results.study import study
 from cpue_lib.version import VERSION
 
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")

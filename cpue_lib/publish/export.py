@@ -16,8 +16,8 @@ import xlsxwriter
 from cpue_lib.errors import refuse, some, suggest
 from cpue_lib.files import csv_bytes, file_names, refuse_inside_archive, write_files
 from cpue_lib.index.lo import log_se
-from cpue_lib.index.snapshot import Snapshot, covariance_csv, parse
 from cpue_lib.publish.archive.revision import Revision, open_revision
+from cpue_lib.results.snapshot import Snapshot, covariance_csv, parse
 
 FORMATS = ("ss", "jabba", "covariance", "xlsx")
 Sheet = tuple[str, str, list[list[Any]]]  # name, caption, and rows under their header

@@ -19,9 +19,9 @@ from cpue_lib.files import (
     refuse_inside_archive,
     write_files,
 )
-from cpue_lib.index.archived import Archive
-from cpue_lib.index.manifest import Manifest
-from cpue_lib.index.snapshot import of_archive
+from cpue_lib.results.archived import Archive
+from cpue_lib.results.manifest import Manifest
+from cpue_lib.results.snapshot import of_archive
 
 _DOCUMENTS = {"pdf": "PDF", "html": "HTML", "docx": "Word"}
 _MARK = "<!-- Made by cpue site -->\n"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cpue_lib import CpueError, Paper
-from cpue_lib.index import description
-from cpue_lib.index.study import study
+from cpue_lib.diagnostics import description
+from cpue_lib.results.study import study
 from tests.papers import simulate, write_analysis
 
 

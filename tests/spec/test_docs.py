@@ -15,6 +15,7 @@ from cpue_lib.spec.yaml_file import parse_yaml
 
 DOCS = Path(__file__).parents[2] / "docs"
 KEYS, DATA = ((DOCS / name).read_text(encoding="utf-8") for name in ("keys.md", "data.md"))
+KEY_HEADING = r"`[\w.]+`\n\n(?s:.*)\| Key \|"
 
 
 def within(annotation):
@@ -36,8 +37,11 @@ def sections(section, path=""):
 
 
 def test_every_key_is_in_the_reference_with_its_choices_and_default():
+    """A section's keys stand in keys.md, or on its method's page under a heading that is the key."""
     tables = {}
-    for part in KEYS.split("\n## ")[1:]:
+    others = (page.read_text(encoding="utf-8") for page in DOCS.glob("*.md") if page.name != "keys.md")
+    on_pages = [part for page in others for part in re.split(r"\n##+ ", page) if re.match(KEY_HEADING, part)]
+    for part in KEYS.split("\n## ")[1:] + on_pages:
         path = part.splitlines()[0].strip("`").removesuffix(".NAME").replace("Top level", "")
         tables[path] = dict(re.findall(r"^\| `(\w+)` (.*)", part, re.MULTILINE))
     assert tables[""].pop("format") and tables[""].pop("indices") and tables.pop("indices")["replace"]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.index import description
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics import description
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.paper.figures.figure import Figure, digest
 from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes, text_width, wrapped
 from cpue_lib.paper.words import capital

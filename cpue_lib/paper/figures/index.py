@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.index.disclosure import withheld_years
-from cpue_lib.index.evidence import Evidence, on_shared_years, over_mean
+from cpue_lib.diagnostics.disclosure import withheld_years
+from cpue_lib.diagnostics.evidence import Evidence, on_shared_years, over_mean
 from cpue_lib.paper.facts import confidence, index_units, term_label, title_of
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, isolated, series_style, with_gaps

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.index import description
-from cpue_lib.index.disclosure import too_few_vessels
-from cpue_lib.index.evidence import Evidence
-from cpue_lib.index.influence import Influence
+from cpue_lib.diagnostics import description
+from cpue_lib.diagnostics.disclosure import too_few_vessels
+from cpue_lib.diagnostics.evidence import Evidence
+from cpue_lib.diagnostics.influence import Influence
 from cpue_lib.paper.facts import component_label
 from cpue_lib.paper.figures.data import bubbles, level_names, panel_rows
 from cpue_lib.paper.figures.figure import Figure

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.index.description import MapCells, map_cells
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics.description import MapCells, map_cells
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.paper.facts import set_name
 from cpue_lib.paper.figures.coast import Box, shapes
 from cpue_lib.paper.figures.figure import Figure, digest

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.index.description import groups_of, running_means
-from cpue_lib.index.disclosure import too_few_vessels
-from cpue_lib.index.evidence import Evidence
-from cpue_lib.index.residuals import Residuals
-from cpue_lib.index.significance import normal_quantiles
+from cpue_lib.diagnostics.description import groups_of, running_means
+from cpue_lib.diagnostics.disclosure import too_few_vessels
+from cpue_lib.diagnostics.evidence import Evidence
+from cpue_lib.diagnostics.residuals import Residuals
+from cpue_lib.diagnostics.significance import normal_quantiles
 from cpue_lib.paper.figures.data import MOST_PANELS, level_names, panel_rows
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes

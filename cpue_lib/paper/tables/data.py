@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cpue_lib.index import description
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics import description
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.paper.facts import set_name
 from cpue_lib.paper.numbers import WHOLE, YEAR, P, amounts, each, fitting, percent, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value

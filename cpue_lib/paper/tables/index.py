@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from cpue_lib.index.disclosure import withheld_years
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics.disclosure import withheld_years
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.paper.facts import facts, title_of
 from cpue_lib.paper.numbers import BLANK, WHOLE, YEAR, places, shared_places
 from cpue_lib.paper.tables.data import sets_heading

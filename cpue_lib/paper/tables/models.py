@@ -1,6 +1,6 @@
 """Tables of model selection and of the final models."""
 
-from cpue_lib.index.evidence import Evidence
+from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.models.result import FAILURES, ComponentResult, Criteria, Step
 from cpue_lib.paper.facts import component_label, family_label, formula, term_label
 from cpue_lib.paper.numbers import WHOLE, P, each, fitting, percent, places, shared_places

@@ -17,15 +17,15 @@ import bagit
 
 from cpue_lib.errors import refuse, some
 from cpue_lib.files import checksum, file_names, json_bytes, new_folder, refuse_inside_archive
-from cpue_lib.index.archived import MANIFEST, Archive
-from cpue_lib.index.manifest import Input, Manifest
-from cpue_lib.index.previous import previous_files
-from cpue_lib.index.snapshot import input_checksums
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import git_commit, versions
 from cpue_lib.publish.archive.results import archived_results
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
+from cpue_lib.results.archived import MANIFEST, Archive
+from cpue_lib.results.manifest import Input, Manifest
+from cpue_lib.results.previous import previous_files
+from cpue_lib.results.snapshot import input_checksums
 from cpue_lib.spec.load import Spec, load
 
 FORMATS = ("pdf", "html", "docx")

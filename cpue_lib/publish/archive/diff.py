@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from tabulate import tabulate
 
 from cpue_lib.errors import some
-from cpue_lib.index.changes import Change, Changes, YearChanges, compare
 from cpue_lib.publish.archive.environment import differing_versions
 from cpue_lib.publish.archive.revision import Revision
+from cpue_lib.results.changes import Change, Changes, YearChanges, compare
 
 _COLUMNS = {
     "year": ("Year", ".0f"),

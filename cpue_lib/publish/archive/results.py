@@ -3,12 +3,12 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from cpue_lib.diagnostics.disclosure import withheld_years
+from cpue_lib.diagnostics.evidence import gather
 from cpue_lib.files import json_bytes
-from cpue_lib.index.disclosure import withheld_years
-from cpue_lib.index.evidence import gather
-from cpue_lib.index.record import plain
 from cpue_lib.index.result import IndexResult
-from cpue_lib.index.snapshot import RESULT_FILES, stored_files
+from cpue_lib.results.record import plain
+from cpue_lib.results.snapshot import RESULT_FILES, stored_files
 
 REQUIRED = (*RESULT_FILES, "diagnostics.json")  # since format 1; a file added later must not join these
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from cpue_lib.errors import Problem, refuse
 from cpue_lib.files import analysis_file, checksum, is_archive
-from cpue_lib.index.archived import Archive
 from cpue_lib.index.result import IndexResult
-from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import versions
+from cpue_lib.results.archived import Archive
+from cpue_lib.results.snapshot import Snapshot, input_checksums, of_archive, of_result
 from cpue_lib.spec.load import load
 
 

@@ -9,13 +9,13 @@ from pathlib import Path, PureWindowsPath
 
 from cpue_lib.errors import CpueError, Problem, counted, refuse, some
 from cpue_lib.files import checksum
-from cpue_lib.index.archived import MANIFEST, RESTORE, Archive
-from cpue_lib.index.changes import SAME, Change
-from cpue_lib.index.manifest import Input, Manifest
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import differing_versions, versions
 from cpue_lib.publish.archive.numbers import Value, paired_values, shown
 from cpue_lib.publish.archive.results import REQUIRED, archived_results
+from cpue_lib.results.archived import MANIFEST, RESTORE, Archive
+from cpue_lib.results.changes import SAME, Change
+from cpue_lib.results.manifest import Input, Manifest
 from cpue_lib.survey.reading.source import Files
 
 MOST_SHOWN = 20  # changed values of one file, other than the index itself

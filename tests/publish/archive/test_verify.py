@@ -5,9 +5,9 @@ import numpy
 import pandas as pd
 import pytest
 
-from cpue_lib.index import snapshot
 from cpue_lib.publish.archive.results import REQUIRED
 from cpue_lib.publish.archive.verify import verify
+from cpue_lib.results import snapshot
 from tests.archiving import (
     ANALYSIS,
     CONFIDENTIAL,

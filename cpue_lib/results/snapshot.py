@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpue_lib.diagnostics.disclosure import level_is_withheld, public_table, withheld_years
 from cpue_lib.errors import refuse
 from cpue_lib.files import checksum, csv_bytes, json_bytes
-from cpue_lib.index.archived import MANIFEST, RESTORE, Archive
-from cpue_lib.index.disclosure import level_is_withheld, public_table, withheld_years
-from cpue_lib.index.record import frame_csv, model_record, plain
 from cpue_lib.index.result import IndexResult
+from cpue_lib.results.archived import MANIFEST, RESTORE, Archive
+from cpue_lib.results.record import frame_csv, model_record, plain
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
 

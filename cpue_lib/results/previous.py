@@ -9,10 +9,10 @@ import pandas as pd
 
 from cpue_lib.errors import Problem, refuse, some, suggest
 from cpue_lib.files import CHECKSUMS
-from cpue_lib.index.archived import Archive
-from cpue_lib.index.changes import Changes, YearChanges, compare, compare_years
 from cpue_lib.index.result import IndexResult
-from cpue_lib.index.snapshot import Snapshot, input_checksums, of_archive, of_result
+from cpue_lib.results.archived import Archive
+from cpue_lib.results.changes import Changes, YearChanges, compare, compare_years
+from cpue_lib.results.snapshot import Snapshot, input_checksums, of_archive, of_result
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.load import Spec
 from cpue_lib.spec.report import Previous

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cpue_lib import Paper
-from cpue_lib.index import study as module
+from cpue_lib.results import study as module
 from tests.papers import write_analysis
 
 

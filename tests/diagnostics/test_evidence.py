@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from cpue_lib import fit
-from cpue_lib.index import description, significance
-from cpue_lib.index.comparison import folds
-from cpue_lib.index.study import study
+from cpue_lib.diagnostics import description, significance
+from cpue_lib.diagnostics.comparison import folds
+from cpue_lib.results.study import study
 from tests.papers import simulate, write_analysis
 
 GIVEN = {"selection": "none", "terms": {"binomial": ["area"], "positive": ["area"]}}

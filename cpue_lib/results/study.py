@@ -13,9 +13,9 @@ from pathlib import Path
 from platformdirs import user_cache_path
 from threadpoolctl import threadpool_limits
 
+from cpue_lib.diagnostics.evidence import Evidence, gather
 from cpue_lib.errors import CpueError, refuse
 from cpue_lib.files import checksum, read_text, write_files
-from cpue_lib.index.evidence import Evidence, gather
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.spec.load import Spec, load
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.index.description import groups_of
+from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.index.estimate import estimate
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.models.algebra import FitFailure, group_sums, row_variances

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.index.residuals import limit_of
+from cpue_lib.diagnostics.residuals import limit_of
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component

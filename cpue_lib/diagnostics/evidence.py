@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Floats
-from cpue_lib.index import sensitivity, significance
-from cpue_lib.index.checks import Check, checks
-from cpue_lib.index.comparison import FamilyScore, compare_families
-from cpue_lib.index.disclosure import group_is_withheld, public_table, withheld_years
-from cpue_lib.index.influence import Influence, influences, step_series
+from cpue_lib.diagnostics import sensitivity, significance
+from cpue_lib.diagnostics.checks import Check, checks
+from cpue_lib.diagnostics.comparison import FamilyScore, compare_families
+from cpue_lib.diagnostics.disclosure import group_is_withheld, public_table, withheld_years
+from cpue_lib.diagnostics.influence import Influence, influences, step_series
+from cpue_lib.diagnostics.residuals import Residuals, limit_of, residuals
 from cpue_lib.index.refitting import Refitter
-from cpue_lib.index.residuals import Residuals, limit_of, residuals
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import Term
 from cpue_lib.survey.result import Survey

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats
+from cpue_lib.diagnostics.residuals import Residuals
 from cpue_lib.index.refitting import Refitter
-from cpue_lib.index.residuals import Residuals
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import Cholesky, FitFailure, gram, row_variances
 from cpue_lib.models.result import Fit

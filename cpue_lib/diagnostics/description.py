@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.index.disclosure import too_few_vessels, withheld_years
+from cpue_lib.diagnostics.disclosure import too_few_vessels, withheld_years
 from cpue_lib.spec.data import Stage
 from cpue_lib.survey.result import Lengths, Survey, Variable
 from cpue_lib.survey.screening import around_centre

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpue_lib.index.record import plain, result_files
+from cpue_lib.results.record import plain, result_files
 from tests.models.helpers import MAIN, SETS, R, fit, given
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from cpue_lib import limits
 from cpue_lib.errors import CpueError, refuse
 from cpue_lib.files import CHECKSUMS, TAG_CHECKSUMS, checksum, is_archive
-from cpue_lib.index.manifest import Manifest, read_manifest
+from cpue_lib.results.manifest import Manifest, read_manifest
 from cpue_lib.spec.load import Spec, load
 
 MANIFEST = "data/manifest.json"

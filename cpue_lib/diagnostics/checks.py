@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_lib.index.disclosure import public_table
-from cpue_lib.index.residuals import Residuals
+from cpue_lib.diagnostics.disclosure import public_table
+from cpue_lib.diagnostics.residuals import Residuals
+from cpue_lib.diagnostics.sensitivity import SingleSet
+from cpue_lib.diagnostics.significance import LEVEL, Normality
 from cpue_lib.index.result import IndexResult
-from cpue_lib.index.sensitivity import SingleSet
-from cpue_lib.index.significance import LEVEL, Normality
 from cpue_lib.models.rows import YEAR
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from cpue_lib.index.snapshot import Snapshot
+from cpue_lib.results.snapshot import Snapshot
 from cpue_lib.spec.data import Rule
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.model import Model

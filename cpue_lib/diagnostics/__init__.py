@@ -1,0 +1,1 @@
+"""Evidence on an index: checks, residuals, influence, sensitivity and descriptions."""
