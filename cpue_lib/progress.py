@@ -1,27 +1,59 @@
-"""Progress of long work, on standard error."""
+"""Progress of long work, on standard error. Work that ends within two seconds shows none.
+
+A notebook's own standard error would become part of the paper, so there the lines go to that of the
+kernel's process, which Quarto passes on to the terminal.
+"""
 
 import sys
+import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 T = TypeVar("T")
 SECONDS_BETWEEN_LINES = 2.0
+PREFIX = "... "  # by which a line of progress is told from the rest of an engine's output
+
+_under_way: list[Callable[[], str]] = []  # the description of each piece of work, outermost first
+
+
+@contextmanager
+def working(what: str) -> Iterator[None]:
+    """Names the work inside the block. Nested names are joined, as in "Index 'all': Fitting the model"."""
+    with _described(lambda: what):
+        yield
 
 
 def track(items: Sequence[T], what: str) -> Iterator[T]:
-    """Yield the items, with a bar on a terminal and an occasional line elsewhere."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import track as bar
+    """Yield the items, counting them."""
+    done = 0
+    with _described(lambda: f"{what}, {done:,} of {len(items):,}"):
+        for item in items:
+            yield item
+            done += 1
 
-        yield from bar(items, what, console=Console(stderr=True), transient=True)
-        return
-    # In a notebook cell, sys.stderr would become part of the paper.
-    stream = sys.__stderr__ if "ipykernel" in sys.modules else sys.stderr
-    last = time.monotonic()
-    for done, item in enumerate(items):
-        if time.monotonic() - last > SECONDS_BETWEEN_LINES:
-            print(f"{what}: {done:,} of {len(items):,}", file=stream, flush=True)
-            last = time.monotonic()
-        yield item
+
+@contextmanager
+def _described(description: Callable[[], str]) -> Iterator[None]:
+    finished = threading.Event()
+    _under_way.append(description)
+    if len(_under_way) == 1:
+        threading.Thread(target=_report, args=(finished,), daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        _under_way.remove(description)
+
+
+def _report(finished: threading.Event) -> None:
+    """The lines come further apart as the work goes on, up to half a minute."""
+    start, pause = time.monotonic(), SECONDS_BETWEEN_LINES
+    while not finished.wait(pause):
+        seconds = time.monotonic() - start
+        names = ": ".join(description() for description in list(_under_way))
+        stream = sys.__stderr__ if "ipykernel" in sys.modules else sys.stderr
+        with suppress(OSError, ValueError):  # nobody is listening any more
+            print(f"{PREFIX}{names} ({seconds:.0f} s)", file=stream, flush=True)
+        pause = min(max(SECONDS_BETWEEN_LINES, seconds / 4), 30)
