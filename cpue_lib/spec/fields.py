@@ -1,7 +1,8 @@
 """The base class and value types that every section of the schema uses."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -37,6 +38,26 @@ def shorthand(name: str) -> Callable[[Any], Any]:
     return lambda value: value if isinstance(value, dict | BaseModel) else {name: value}
 
 
+@dataclass(frozen=True)
+class SetColumn:
+    """A further value that a method needs for each set.
+
+    number    goes into `Survey.numbers`
+    catch     the same, summed over the rows of a set
+    animals   the same: the count of the animals, of any species, that meet this condition
+    label     goes into `Survey.labels`, with levels that all surveys share
+    identity  the same, but trip 1 of one survey is not trip 1 of another
+    """
+
+    expression: Expression
+    kind: Literal["number", "catch", "animals", "label", "identity"] = "number"
+    if_missing: Literal["remove", "refuse", "keep"] = "remove"
+
+    @property
+    def is_label(self) -> bool:
+        return self.kind in ("label", "identity")
+
+
 class Section(BaseModel):
     """A frozen group of keys that refuses unknown ones. A key left blank counts as absent."""
 
@@ -56,10 +77,29 @@ class Section(BaseModel):
     def keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
+    def set_columns(self) -> dict[str, SetColumn]:
+        """What this section needs to know of each set, by the name that messages use."""
+        return {}
+
+    def sections(self, *skipped: str) -> Iterator["Section"]:
+        """This section and all that lie within it, but for those under the skipped keys."""
+        yield self
+        for name in type(self).model_fields:
+            if name not in skipped:
+                yield from _sections_in(getattr(self, name))
+
     def refuse_unused(self, name: str, used: bool, needs: str) -> None:
         if name in self.model_fields_set and not used:
             remedy = f"Remove it (under 'indices', set it to null), or use it with {needs}."
             raise invalid(f"'{name}' would have no effect here", remedy, name)
+
+
+def _sections_in(value: object) -> Iterator[Section]:
+    if isinstance(value, Section):
+        yield from value.sections()
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _sections_in(item)
 
 
 def must_be_among(names: list[str], known: list[str], what: str, *keys: str) -> None:

@@ -10,6 +10,8 @@ from pydantic import ValidationError
 from cpue_lib import limits
 from cpue_lib.errors import Problems, refuse
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.data import DataFile
+from cpue_lib.spec.fields import Section
 from cpue_lib.spec.messages import explain
 from cpue_lib.spec.yaml_file import place_of, read_yaml
 
@@ -33,9 +35,12 @@ class Spec:
         return self.folder / Path(declared.replace("\\", "/"))
 
     def data_files(self) -> list[str]:
-        """Every survey file, as the analysis spells its path."""
-        sources = [data for analysis in self.indices.values() for data in analysis.sources.values()]
-        return list(dict.fromkeys(f.file for data in sources for f in (data.sets, data.animals) if f))
+        """Every survey file and every table that a method reads, as the analysis spells its path."""
+        sections: list[Section] = []
+        for analysis in self.indices.values():
+            sections += [section for data in analysis.sources.values() for section in data.sections()]
+            sections += analysis.sections("data", "surveys")
+        return list(dict.fromkeys(section.file for section in sections if isinstance(section, DataFile)))
 
 
 def load(path: Path) -> Spec:

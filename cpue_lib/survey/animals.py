@@ -1,4 +1,4 @@
-"""Joining an animal or catch table to the sets, and counting a life stage."""
+"""Joining an animal or catch table to the sets."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.errors import counted, refuse, some
-from cpue_lib.spec.data import Animals, Stage
+from cpue_lib.spec.data import Animals
 from cpue_lib.spec.expression import Expression
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.expressions.scope import Scope
 from cpue_lib.survey.labels import Labels, combine, stack
 from cpue_lib.survey.reading.moments import DAY, HOUR
+from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Lengths
-from cpue_lib.survey.table import Table
 
 _DATE_LIKE = r"^\w{1,9}[-/. ]\w{1,9}[-/., ]+\d{2}"
 
@@ -28,6 +28,8 @@ class Joined:
     covered: Mask  # for each set: whether the table has any row for it, of any species
     unmatched: int
     undecided: int
+    every_species: Table  # all rows that belong to the sets in view
+    every_set: Ints
 
     def total(self, share: Floats | Mask | float = 1.0) -> Floats:
         """For each set, the sum of its rows' counts."""
@@ -40,6 +42,12 @@ class Joined:
 
     def where(self, condition: Expression) -> Floats:
         return self.total(self.scope.condition(condition))
+
+    def count_of(self, condition: Expression, count: Expression | None) -> Floats:
+        """For each set, the animals of any species that meet the condition."""
+        chosen = Scope(self.every_species).condition(condition) == 1
+        counts = Scope(self.every_species.take(chosen)).numbers(count) if count else None
+        return np.bincount(self.every_set[chosen], counts, len(self.covered)).astype(float)
 
     def lengths(self) -> Lengths:
         measured = np.isfinite(self.length) & (self.count > 0)
@@ -70,7 +78,17 @@ def join(options: Animals, animals: Table, sets: Table) -> Joined:
     scope.table.note(unreal := length <= 0, "a length of zero or less was counted as unmeasured.")
     covered = np.bincount(position + 1, minlength=len(sets) + 1)[1:] > 0
     length = np.where(unreal, np.nan, length)
-    return Joined(scope, position[chosen], count, length, covered, int(unmatched.sum()), int(undecided.sum()))
+    return Joined(
+        scope,
+        position[chosen],
+        count,
+        length,
+        covered,
+        unmatched=int(unmatched.sum()),
+        undecided=int(undecided.sum()),
+        every_species=animals.take(position >= 0),
+        every_set=position[position >= 0],
+    )
 
 
 def _match(options: Animals, animals: Table, sets: Table) -> Ints:
@@ -116,21 +134,3 @@ def _shared_codes(sets: Table, ours: str, animals: Table, theirs: str) -> Ints:
             moments = np.concatenate([sets.moments(ours, "date"), animals.moments(theirs, "date")])
             return Labels.of_numbers(moments[:, DAY] * 24 + np.nan_to_num(moments[:, HOUR])).codes
     return codes
-
-
-def stage_catch(joined: Joined, catch: Floats, stage: Stage, rule: str, sets: Table) -> tuple[Floats, Mask]:
-    """The stage's catch in each set, and the sets that the rule for unmeasured animals removes."""
-    low, high = stage.bounds
-    measured = joined.measured
-    inside = joined.total((joined.length >= low) & (joined.length < high))
-    unmeasured = catch - measured
-    if (excess := unmeasured < -1e-9).any():
-        remedy = "Correct the catch, or remove 'catch' so that the animals are counted."
-        raise sets.refuse(excess, "more animals were measured than were caught", remedy)
-    lacking = unmeasured > 1e-9
-    if rule == "include":
-        inside = inside + unmeasured
-    elif rule == "apportion":
-        inside = inside * np.divide(catch, measured, out=np.ones(len(catch)), where=measured > 0)
-    removed = lacking & {"drop-sets": True, "apportion": measured == 0}.get(rule, False)
-    return np.where(np.isnan(catch), np.nan, inside), removed

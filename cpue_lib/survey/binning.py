@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.errors import refuse, some, suggest
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import MINUTES_IN_DAY, Factor, cycle_levels
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.expressions.scope import Scope
 from cpue_lib.survey.labels import Labels, match_keys
 
 MISSING, NO_LEVEL = -1, -2
@@ -40,6 +40,10 @@ def build(name: str, factor: Factor, scope: Scope) -> Labels | Floats:
         day_of_leap_year = dates.day_of_year - 1 + ((dates.month > 2) & ~dates.is_leap_year)
         return _on_cycle(np.asarray(day_of_leap_year, float), factor.seasons, "seasons")
     return scope.labels(source)
+
+
+def is_blank(values: Labels | Floats) -> Mask:
+    return np.asarray(values.codes == MISSING if isinstance(values, Labels) else np.isnan(values))
 
 
 def _on_cycle(position: Floats, ranges: dict[str, str], kind: str) -> Labels:
@@ -75,5 +79,6 @@ def _by_groups(name: str, factor: Factor, source: Expression, scope: Scope) -> L
     level_of = found.map(dict(zip(keys, levels, strict=True))).fillna(NO_LEVEL).to_numpy(np.intp)
     if (strays := labels.names[level_of == NO_LEVEL]).size:
         for member in members[~keys.isin(found)]:
-            scope.table.columns.note(source.text, f"no row holds '{member}'.", suggest(member, strays[:2000]))
+            remedy = suggest(member, strays[:2000])
+            scope.table.columns.note(source.text, f"no row holds '{member}'.", remedy, quoting=True)
     return Labels.named(labels.spread(level_of, MISSING), list(factor.groups))

@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import CpueError, Problems, counted
+from cpue_lib.errors import CpueError, Problems, counted, refuse
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.data import Data, Rule
 from cpue_lib.spec.expression import Expression
+from cpue_lib.spec.fields import SetColumn
 from cpue_lib.survey import binning, screening
-from cpue_lib.survey.animals import Joined, join, stage_catch
+from cpue_lib.survey.animals import Joined, join
 from cpue_lib.survey.labels import Labels
-from cpue_lib.survey.opening import open_survey, own_rules
+from cpue_lib.survey.opening import open_survey, own_rules, set_columns
 from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Account, Lengths, Removal
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.stages import stage_catch
+from cpue_lib.survey.vessels import Fleet, read_fleet
 
 T = TypeVar("T")
 EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
@@ -30,7 +33,10 @@ class Part:
 
     numbers: dict[str, Floats]  # year, catch and effort
     factors: dict[str, Labels | Floats]
-    identities: dict[str, Labels]  # vessel and cluster, where named
+    further: dict[str, Labels | Floats]  # what sections ask for with `set_columns`
+    fleet: Fleet | None
+    vessel: Ints | None  # positions in the fleet's names
+    cluster: Labels | None
     position: Floats
     impossible_positions: int
     row: Ints
@@ -51,6 +57,10 @@ class _Reader:
         self.scope = self.opened.scope
         self.removals: list[Removal] = []
         self.lost_years: dict[str, tuple[int, ...]] = {}
+        self.fleet: Fleet | None = None
+        if data.vessel:
+            with self.problems.gather():
+                self.fleet = read_fleet(self.scope, data.vessel, data)
 
     @property
     def table(self) -> Table:
@@ -81,48 +91,82 @@ class _Reader:
             with self.problems.gather():
                 factors[name] = binning.build(name, factor, self.scope)
         position = np.column_stack([self.numbers(data.longitude), self.numbers(data.latitude)])
+        further, asked = {}, set_columns(analysis)
+        for name, column in asked.items():
+            with self.problems.gather():
+                further[name] = self.further(column, joined)
         self.check_values(numbers)
         self.problems.stop_if_any()
         unmeasured = np.zeros(len(self.table), bool)
         if analysis.stage and joined:
             stage = analysis.stages[analysis.stage]
             numbers["catch"], unmeasured = stage_catch(
-                joined, all_stages, stage, analysis.unmeasured, self.table
+                joined, all_stages, numbers["year"], stage, analysis.unmeasured, self.table
             )
-            screening.note_unmeasured_years(self.table, numbers["year"], all_stages, joined.measured)
-        kept = self.complete(numbers, factors, unmeasured)
+        needed = [(name, further[name]) for name, column in asked.items() if column.if_missing == "remove"]
+        kept = self.complete(numbers, [*factors.items(), *needed], unmeasured)
+        for name, column in asked.items():
+            if column.if_missing == "refuse" and (blank := kept & binning.is_blank(further[name])).any():
+                raise self.table.refuse(blank, f"the {name} is missing", "Fill it in, or remove the sets.")
         pairs = {name: values[kept] for name, values in self.pairs(joined).items()}
         self.scope = self.scope.on(self.table.take(kept))
         numbers = {name: values[kept] for name, values in numbers.items()}
-        factors = {n: f.take(kept) if isinstance(f, Labels) else f[kept] for n, f in factors.items()}
         position, impossible = position[kept], screening.impossible_positions(position[kept])
         position[impossible] = np.nan
         lengths = (
             _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
         )
-        identities = self.identities()
+        cluster = self.cluster()
+        vessel = self.vessel()
         screening.note_doubts(self.scope, analysis, numbers, impossible)
         if not data.key and not data.animals:
             screening.note_repeats(self.table)
         in_count = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
         lacking = (all_stages - joined.measured)[in_count] if joined else np.zeros(0)
         account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))))
-        rows = self.table.row_numbers
+        if joined and analysis.unmeasured == "apportion":
+            borrowed = kept & (all_stages > 0) & (joined.measured == 0)
+            account = replace(account, borrowed_shares=int(borrowed.sum()))
         return Part(
-            numbers, factors, identities, position, int(impossible.sum()), rows, lengths, pairs, account
+            numbers=numbers,
+            factors=_take(factors, kept),
+            further=_take(further, kept),
+            fleet=self.fleet,
+            vessel=vessel,
+            cluster=cluster,
+            position=position,
+            impossible_positions=int(impossible.sum()),
+            row=self.table.row_numbers,
+            lengths=lengths,
+            pairs=pairs,
+            account=account,
         )
+
+    def remove(self, removal: Removal, gone: Mask) -> None:
+        vessels = self.fleet.of(self.table, gone) if self.fleet else frozenset()
+        self.removals.append(replace(removal, count=int(gone.sum()), vessels=vessels))
+
+    def further(self, column: SetColumn, joined: Joined | None) -> Labels | Floats:
+        expression = column.expression
+        if column.is_label:
+            return self.scope.labels(expression)
+        if column.kind == "animals":
+            if self.data.animals is None:
+                raise refuse(expression.place, "there is no animal table", "Add 'data.animals'.")
+            return joined.count_of(expression, self.data.animals.count) if joined else self.numbers(None)
+        return self.summed(expression) if column.kind == "catch" else self.scope.numbers(expression)
 
     def apply_rules(self) -> None:
         own = own_rules(self.data)
         for number, rule in enumerate(own + self.analysis.keep):
             with self.problems.gather():
                 truth = self.scope.condition(rule.where)
-                count, undecided = int((truth != 1).sum()), int(np.isnan(truth).sum())
+                undecided = int(np.isnan(truth).sum())
                 survey = self.name if number < len(own) else ""
-                self.removals.append(Removal("rule", rule.because, count, rule.where.text, undecided, survey))
+                self.remove(Removal("rule", rule.because, 0, rule.where.text, undecided, survey), truth != 1)
                 cause = f"{counted(undecided, 'set')} lacked a value that '{rule.where.text[:80]}' needs."
                 remedy = "The rule removed them. To keep them, add 'or missing(COLUMN)' to it."
-                self.table.note(np.isnan(truth), cause, remedy)
+                self.table.note(np.isnan(truth), cause, remedy, quoting=True)
                 self.note_lost_years(rule, truth)
                 self.scope = self.scope.on(self.table.take(truth == 1))
 
@@ -172,22 +216,20 @@ class _Reader:
                 self.problems.found += self.table.refuse(bad, cause, remedy).problems
 
     def complete(
-        self, numbers: dict[str, Floats], factors: dict[str, Labels | Floats], unmeasured: Mask
+        self, numbers: dict[str, Floats], factors: list[tuple[str, Labels | Floats]], unmeasured: Mask
     ) -> Mask:
         """Which sets have every value. Each other set is counted under the first thing that it lacks."""
         reasons = [(Removal("missing", name, 0), np.isnan(values)) for name, values in numbers.items()]
         reasons.append((Removal("unmeasured", "length", 0), unmeasured))
-        for name, values in factors.items():
-            codes = (
-                values.codes if isinstance(values, Labels) else np.where(np.isnan(values), binning.MISSING, 0)
-            )
-            reasons.append((Removal("missing", name, 0), codes == binning.MISSING))
-            reasons.append((Removal("no level", name, 0), codes == binning.NO_LEVEL))
+        for name, values in factors:
+            reasons.append((Removal("missing", name, 0), binning.is_blank(values)))
+            if isinstance(values, Labels):
+                reasons.append((Removal("no level", name, 0), values.codes == binning.NO_LEVEL))
         kept, year = np.ones(len(self.table), bool), numbers["year"]
         for removal, lacking in reasons:
             if (gone := kept & lacking).any():
                 kept = kept & ~lacking
-                self.removals.append(Removal(removal.kind, removal.subject, int(gone.sum())))
+                self.remove(removal, gone)
                 self.lose(removal.subject, year[gone], year[kept])
                 screening.note_removal(self.table, removal, gone)
         return kept
@@ -201,15 +243,21 @@ class _Reader:
                 pairs[name][self.scope.condition(test.where) != 1] = np.nan
         return pairs
 
-    def identities(self) -> dict[str, Labels]:
+    def vessel(self) -> Ints | None:
+        if self.fleet is None or self.data.vessel is None:
+            return None
+        self.scope.labels(self.data.vessel)  # refuses a set whose rows name two vessels
+        return self.fleet.labels.codes[self.table.rows]
+
+    def cluster(self) -> Labels | None:
         bootstrap = self.analysis.model.bootstrap
-        named = {"vessel": self.data.vessel, "cluster": bootstrap and bootstrap.cluster}
-        found = {name: self.scope.labels(expression) for name, expression in named.items() if expression}
-        if "cluster" in found and (blank := found["cluster"].codes < 0).any():
-            raise self.table.refuse(
-                blank, "the bootstrap cluster is missing", "Fill it in, or remove the sets."
-            )
-        return found
+        if not (bootstrap and bootstrap.cluster):
+            return None
+        cluster = self.scope.labels(bootstrap.cluster)
+        if (blank := cluster.codes < 0).any():
+            remedy = "Fill it in, or remove the sets."
+            raise self.table.refuse(blank, "the bootstrap cluster is missing", remedy)
+        return cluster
 
     def account(self, joined: Joined | None, year: Floats, kept: Mask, unmeasured: float) -> Account:
         counts_animals = joined is not None and (self.data.catch is None or self.analysis.stage is not None)
@@ -227,6 +275,10 @@ class _Reader:
             lost_years=self.lost_years,
             warnings=tuple(notes),
         )
+
+
+def _take(columns: dict[str, Labels | Floats], kept: Mask) -> dict[str, Labels | Floats]:
+    return {name: v.take(kept) if isinstance(v, Labels) else v[kept] for name, v in columns.items()}
 
 
 def _of_kept(lengths: Lengths, kept: Mask) -> Lengths:

@@ -60,6 +60,15 @@ def match_keys(names: "pd.Series[str]") -> "pd.Series[str]":
     return keys.mask(padded, trim_zeros(keys)) if padded.any() else keys
 
 
+def positions_in(known: "pd.Series[str]", names: "pd.Series[str]") -> Ints:
+    """Each name's position among the known names, or -1. One that is spelt exactly the same comes first."""
+    keys = match_keys(known)
+    first = np.append(np.flatnonzero(~keys.duplicated().to_numpy()), -1)
+    matching = first[pd.Index(keys.drop_duplicates()).get_indexer(pd.Index(match_keys(names)))]
+    exact = pd.Index(known).get_indexer(pd.Index(names))
+    return np.where(exact >= 0, exact, matching)
+
+
 def trim_zeros(numbers: "pd.Series[str]") -> "pd.Series[str]":
     """007 and 7.0 as 7. It works on text, so long identifiers lose no digit."""
     if not numbers.str.contains(r"^-?0[0-9]|\.").any():

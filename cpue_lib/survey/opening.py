@@ -8,10 +8,11 @@ from cpue_lib.errors import CpueError, Problems
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.data import Data, DataFile, Member, Rule
 from cpue_lib.spec.expression import Expression, Node
-from cpue_lib.survey.columns import Columns
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.spec.fields import SetColumn
+from cpue_lib.survey.expressions.scope import Scope
+from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.reading.table import Table
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ def own_rules(data: Data) -> list[Rule]:
     return data.keep if isinstance(data, Member) else []
 
 
+def set_columns(analysis: Analysis) -> dict[str, SetColumn]:
+    """The further values that the analysis's methods need for each set."""
+    return {name: column for section in analysis.sections() for name, column in section.set_columns().items()}
+
+
 def open_survey(analysis: Analysis, data: Data, files: Files, place: str, problems: Problems) -> Opened:
     """Misspelt names go into `problems`, so that the other columns can still be checked."""
     assert data.sets is not None
@@ -32,10 +38,12 @@ def open_survey(analysis: Analysis, data: Data, files: Files, place: str, proble
     levels = [value for f in analysis.factors.values() for group in f.groups.values() for value in group]
     sets = animals = None
     with problems.gather():
-        sets = _open(data.sets, [*data.columns.values(), *on_sets], data.key + link, levels, files, place)
+        sets = open_table(
+            data.sets, [*data.columns.values(), *on_sets], data.key + link, levels, files, place
+        )
     if data.animals:
         with problems.gather():
-            animals = _open(data.animals, on_animals, data.animals.key, [], files, place)
+            animals = open_table(data.animals, on_animals, data.animals.key, [], files, place)
     if sets is None:
         raise CpueError(*problems.found)
     scope = Scope(sets)
@@ -62,7 +70,7 @@ def open_survey(analysis: Analysis, data: Data, files: Files, place: str, proble
     return Opened(scope, animals)
 
 
-def _open(
+def open_table(
     options: DataFile, used: list[Expression], keys: list[str], levels: list[str], files: Files, place: str
 ) -> Table:
     wanted, levels = [*keys], [*levels]
@@ -96,11 +104,13 @@ def _set_expressions(analysis: Analysis, data: Data) -> Iterator[Expression]:
         named += [factor.source, *factor.rules.values()]
     for test in analysis.paired_tests.values():
         named += [test.where, *(test.types.values() if test.source == "sets" else ())]
+    named += [column.expression for column in set_columns(analysis).values() if column.kind != "animals"]
     return filter(None, named)
 
 
 def _animal_expressions(analysis: Analysis, data: Data) -> Iterator[Expression]:
     if animals := data.animals:
         yield from filter(None, (animals.where, animals.count, animals.length))
+        yield from (c.expression for c in set_columns(analysis).values() if c.kind == "animals")
         for test in analysis.paired_tests.values():
             yield from test.types.values() if test.source == "animals" else ()

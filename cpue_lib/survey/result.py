@@ -10,6 +10,15 @@ from cpue_lib.errors import Problem
 
 
 @dataclass(frozen=True)
+class Quoting(Problem):
+    """A warning that quotes cells of the data, which may be confidential."""
+
+    @property
+    def discreet(self) -> Problem:
+        return Problem(self.place, "there is a doubt about some cells.", "'cpue check' shows it.")
+
+
+@dataclass(frozen=True)
 class Variable:
     """A factor, with each set's level as a position in `levels`, or a covariate, with its distinct values."""
 
@@ -37,6 +46,7 @@ class Removal:
     rule: str = ""
     undecided: int = 0  # of a rule's count, the sets that lacked a value the rule needs
     survey: str = ""  # where the rule is one survey's own
+    vessels: frozenset[int] = frozenset()  # those of the removed sets, as positions in Survey.vessel_names
 
     @property
     def reason(self) -> str:
@@ -61,6 +71,16 @@ class Lengths:
 
 
 @dataclass(frozen=True)
+class DoubtfulLevel:
+    """A rare level that is spelt almost like a common one."""
+
+    factor: str
+    level: str
+    likely: str
+    sets: int
+
+
+@dataclass(frozen=True)
 class Account:
     """What happened between the files and the modelled sets."""
 
@@ -74,6 +94,11 @@ class Account:
     lost_years: dict[str, tuple[int, ...]] = field(default_factory=dict)  # by the value that is missing
     merged_levels: dict[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
+    doubtful_levels: tuple[DoubtfulLevel, ...] = ()
+    borrowed_shares: int = 0  # sets with catch but no length, apportioned as their year or all years were
+    sets_without_rows: int = 0  # kept sets for which a table of several species has no row: counted as zeros
+    dropped_repeats: dict[str, int] = field(default_factory=dict)  # rows equal to an earlier one, by file
+    missing_codes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # declared and met, by column
 
 
 @dataclass(frozen=True)
@@ -89,12 +114,15 @@ class Survey:
     account: Account
     position: Floats | None = None  # longitude and latitude; NaN where missing or impossible
     impossible_positions: int = 0
-    vessel: Ints | None = None
+    vessel: Ints | None = None  # a position in vessel_names, or -1
     cluster: Ints | None = None
     lengths: Lengths | None = None
-    pairs: dict[str, Floats] = field(
-        default_factory=dict
-    )  # each paired test's two catches, NaN if not paired
+    pairs: dict[str, Floats] = field(default_factory=dict)  # each test's two catches; NaN if not paired
+    numbers: dict[str, Floats] = field(default_factory=dict)  # what sections ask for with `set_columns`
+    labels: dict[str, Variable] = field(default_factory=dict)  # the same
+    vessel_names: tuple[str, ...] = ()  # all in the files, those of removed sets too
+    vessel_spellings: tuple[str, ...] = ()  # every way in which the files write them
+    vessel_columns: tuple[str, ...] = ()  # the columns that hold them, and those computed from these
 
     def __len__(self) -> int:
         return len(self.catch)

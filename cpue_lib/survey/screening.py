@@ -5,10 +5,10 @@ import numpy as np
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import counted, some
 from cpue_lib.spec.analysis import Analysis
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.expressions.scope import Scope
 from cpue_lib.survey.labels import combine
+from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Removal
-from cpue_lib.survey.table import Table
 
 STRAY_DEGREES = 15.0
 EXTREME_RANGES = 3.0  # beyond the 5th or 95th percentile, in units of the range between them
@@ -61,7 +61,7 @@ def note_doubts(scope: Scope, analysis: Analysis, numbers: dict[str, Floats], im
         if where.any():
             shown, rest = some([f"{value:g}" for value in values[where]]), values[~where]
             cause = f"extreme {name} ({shown}); the others are from {rest.min():g} to {rest.max():g}."
-            table.note(where, cause, "The sets stay in. If wrong, add a 'keep' rule.")
+            table.note(where, cause, "The sets stay in. If wrong, add a 'keep' rule.", quoting=True)
 
 
 def _stray_years(year: Floats) -> Mask:
@@ -83,15 +83,6 @@ def note_removal(table: Table, removal: Removal, gone: Mask) -> None:
     elif removal.kind != "unmeasured" and gone.mean() > LARGE_SHARE:
         remedy = "Check the factor's levels, or remove the factor to keep these sets."
         table.note(gone, f"{sets} ({gone.mean():.0%}) were removed: {removal.reason}.", remedy)
-
-
-def note_unmeasured_years(table: Table, year: Floats, catch: Floats, measured: Floats) -> None:
-    caught = (catch > 0) & np.isfinite(year)
-    if (years := np.setdiff1d(year[caught], year[measured > 0])).size:
-        cause = f"no animal of {some([int(y) for y in years], 30)} was measured, so no stage is known there."
-        table.note(
-            caught & np.isin(year, years), cause, "Remove those years from this index with a 'keep' rule."
-        )
 
 
 def note_repeats(table: Table) -> None:

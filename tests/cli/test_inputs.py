@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 import yaml
 
-from cpue_lib.survey.draft import draft_analysis
+from cpue_lib.survey.drafting.draft import draft_analysis
 
 SETS = "id,year,n,hooks,area\n1,2001,2,10,a\n2,2001,0,20,A\n3,2003,0,10,b\n4,2003,1,10,\n5,2003,1,5,b\n"
 ANALYSIS = """format: 1

@@ -4,10 +4,10 @@ import io
 import pytest
 
 from cpue_lib.spec.data import DataFile
-from cpue_lib.survey.columns import Columns
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.expressions.scope import Scope
+from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.reading.table import Table
 from tests.survey.support import Folder
 
 

@@ -95,7 +95,7 @@ def test_only_the_catch_may_differ_within_a_set(folder):
     [
         ("exclude", [2, 0, 0, 2]),
         ("include", [3, 0, 1, 2]),
-        ("apportion", [8 / 3, 0, 2]),
+        ("apportion", [8 / 3, 0, 1, 2]),
         ("drop-sets", [0, 2]),
     ],
 )

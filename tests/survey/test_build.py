@@ -83,7 +83,7 @@ def test_rules_that_remove_everything(folder):
 
 def test_an_identifier_is_no_factor(folder):
     sets = "id,year,n,hooks\n" + "".join(f"s{i},{2001 + i % 2},{i % 3},1\n" for i in range(5000))
-    assert "5,000 levels, over the limit" in folder.refusal(DATA + "factors: {id: id}", sets=sets)
+    assert "5,000 levels in 5,000 sets" in folder.refusal(DATA + "factors: {id: id}", sets=sets)
 
 
 MAPPED = DATA.replace("}", ", latitude: lat, longitude: lon}") + "factors: {d: {from: depth, breaks: [14]}}\n"

@@ -71,6 +71,11 @@ def fold(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).casefold().split()).strip("\ufeff\u200b")
 
 
+def words(name: str) -> str:
+    """A name's words in lower case, joined by single spaces."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", name))).lower()
+
+
 def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int:
     """The first row with the most wanted names, or else the first that is about full and mostly words."""
     filled = [[cell for cell in row if cell.strip()] for row in rows[:ROWS_SEARCHED]]

@@ -11,10 +11,11 @@ import numpy as np
 from cpue_lib.arrays import Floats, Ints
 from cpue_lib.errors import CpueError
 from cpue_lib.spec.expression import Expression, quoted
-from cpue_lib.survey.evaluate import Scope
+from cpue_lib.survey.expressions.scope import Scope
 from cpue_lib.survey.filtering import EARLIEST_YEAR, LATEST_YEAR
 from cpue_lib.survey.labels import Labels
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.reading.grid import words
+from cpue_lib.survey.reading.table import Table
 
 T = TypeVar("T")
 MOST_LEVELS = 12
@@ -42,10 +43,6 @@ MEASUREMENTS = {
     "salinity": r"salin|\bsal\b",
     "oxygen": r"oxygen|\bdo\b",
 }
-
-
-def words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", name))).lower()
 
 
 def _attempt(read: Callable[[Expression], T], text: str) -> T | None:

@@ -5,20 +5,20 @@ neither true nor false. Infinity marks an impossible result until it can be repo
 """
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Floats
-from cpue_lib.errors import CpueError, Problems, refuse, suggest
+from cpue_lib.errors import CpueError, refuse, suggest
 from cpue_lib.spec.expression import COMPARISONS, Expression, Node
 from cpue_lib.survey.labels import Labels, match_keys, stack
 from cpue_lib.survey.reading.grid import fold
 from cpue_lib.survey.reading.moments import DAY, HOUR, OFFSET, parse_dates, to_the_second
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.reading.table import Table
 
 _ARITHMETIC: dict[str, Callable[..., Floats]] = {
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "negate": np.negative},
@@ -42,67 +42,7 @@ _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(
 
 
 @dataclass(frozen=True)
-class Scope:
-    """A table and the computed columns that expressions over it may use."""
-
-    table: Table
-    defined: Mapping[str, Node | CpueError] = field(default_factory=dict)
-
-    def on(self, table: Table) -> "Scope":
-        return replace(self, table=table)
-
-    def define(self, name: str, expression: Expression) -> "Scope":
-        """A faulty definition is kept as its error, which each use raises again."""
-        try:
-            meaning: Node | CpueError = self.tree(expression)
-        except CpueError as error:
-            meaning = error
-        return replace(self, defined={**self.defined, fold(name): meaning})
-
-    def tree(self, expression: Expression) -> Node:
-        """The expression in terms of the file's own columns, all of which exist."""
-        whole = expression.text
-        is_name = fold(whole) in self.defined or self.table.columns.has(whole)
-        tree = self._expand(Node("column", whole) if is_name else expression.parse(), expression)
-        problems = Problems()
-        for name in dict.fromkeys(tree.columns()):
-            with problems.gather():
-                self.table.columns.cells(name, expression.place)
-        problems.stop_if_any()
-        return tree
-
-    def _expand(self, node: Node, source: Expression) -> Node:
-        if node.kind == "column":
-            meaning = self.defined.get(fold(node.name), node)
-            if isinstance(meaning, CpueError):
-                raise meaning
-            is_truth = meaning is node and fold(node.name) in ("true", "false")
-            return Node("text", node.name) if is_truth and not self.table.columns.has(node.name) else meaning
-        return (
-            source.apply(node.name, *(self._expand(arg, source) for arg in node.args)) if node.args else node
-        )
-
-    def numbers(self, expression: Expression) -> Floats:
-        return _Evaluation(self.table, expression).finite(self.tree(expression))
-
-    def condition(self, expression: Expression) -> Floats:
-        return _Evaluation(self.table, expression).condition(self.tree(expression))
-
-    def labels(self, expression: Expression) -> Labels:
-        return _Evaluation(self.table, expression).labels(self.tree(expression))
-
-    def hours(self, expression: Expression) -> Floats:
-        """The time of day. A computed number counts as hours."""
-        tree = self.tree(expression)
-        clock = expression.apply("hour", tree) if tree.kind == "column" else tree
-        return _Evaluation(self.table, expression).finite(clock)
-
-    def dates(self, expression: Expression) -> pd.DatetimeIndex:
-        return _Evaluation(self.table, expression).dates(self.tree(expression), "date")
-
-
-@dataclass(frozen=True)
-class _Evaluation:
+class Evaluation:
     table: Table
     source: Expression
 
@@ -250,7 +190,7 @@ class _Evaluation:
                 remedy = (
                     suggest(text, names[:2000]) if text else "To test for a blank, write missing(COLUMN)."
                 )
-                self.table.columns.note(column.name, f"no row holds '{text}'.", remedy)
+                self.table.columns.note(column.name, f"no row holds '{text}'.", remedy, quoting=True)
 
     def doubt_unknown_numbers(self, column: Node, items: tuple[Node, ...]) -> None:
         """Only years: a rule against a value such as 0 or -9999 is often there just in case."""

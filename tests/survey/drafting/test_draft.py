@@ -6,7 +6,7 @@ from cpue_lib.errors import CpueError
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
-from cpue_lib.survey.draft import draft_analysis
+from cpue_lib.survey.drafting.draft import draft_analysis
 
 
 @pytest.fixture

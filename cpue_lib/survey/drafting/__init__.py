@@ -1,0 +1,1 @@
+"""A first analysis.yml for an unfamiliar file."""
