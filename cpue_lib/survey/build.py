@@ -14,7 +14,7 @@ from cpue_lib.survey.filtering import Part, read_part
 from cpue_lib.survey.labels import Labels, combine, stack
 from cpue_lib.survey.opening import set_columns
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.result import Account, Lengths, Survey, Variable
+from cpue_lib.survey.result import Account, Lengths, Survey, Variable, area_weights
 from cpue_lib.survey.variables import as_factor, read_variables
 
 
@@ -56,7 +56,8 @@ def _survey(analysis: Analysis, files: Files, file: str, place: str) -> Survey:
         variables,
         catch,
         effort,
-        weight=_weights(analysis, source),
+        weight=area_weights(_areas(analysis), source),
+        areas=_areas(analysis),
         source=source,
         row=np.concatenate([part.row for part in parts]),
         account=account,
@@ -110,12 +111,10 @@ def _further(
     return numbers, labels
 
 
-def _weights(analysis: Analysis, source: Ints) -> Floats:
+def _areas(analysis: Analysis) -> tuple[float, ...]:
     if analysis.model.weights != "area":
-        return np.ones(len(source))
-    area = np.array([member.area for member in analysis.surveys.values()], float)
-    weight = area[source] / np.bincount(source)[source]
-    return np.asarray(weight / weight.mean())
+        return ()
+    return tuple(member.area for member in analysis.surveys.values() if member.area)
 
 
 def _lengths(parts: list[Part]) -> Lengths | None:

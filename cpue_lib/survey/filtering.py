@@ -113,9 +113,7 @@ class _Reader:
         numbers = {name: values[kept] for name, values in numbers.items()}
         position, impossible = position[kept], screening.impossible_positions(position[kept])
         position[impossible] = np.nan
-        lengths = (
-            _of_kept(joined.lengths(), kept) if joined and data.animals and data.animals.length else None
-        )
+        lengths = joined.lengths().of_sets(kept) if joined and data.animals and data.animals.length else None
         cluster = self.cluster()
         vessel = self.vessel()
         screening.note_doubts(self.scope, analysis, numbers, impossible)
@@ -279,8 +277,3 @@ class _Reader:
 
 def _take(columns: dict[str, Labels | Floats], kept: Mask) -> dict[str, Labels | Floats]:
     return {name: v.take(kept) if isinstance(v, Labels) else v[kept] for name, v in columns.items()}
-
-
-def _of_kept(lengths: Lengths, kept: Mask) -> Lengths:
-    stays = kept[lengths.set]
-    return Lengths((np.cumsum(kept) - 1)[lengths.set[stays]], lengths.length[stays], lengths.count[stays])

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.errors import Problem
 
 
@@ -40,7 +40,7 @@ class Variable:
 class Removal:
     """Sets removed for one reason."""
 
-    kind: Literal["rule", "missing", "no level", "unmeasured"]
+    kind: Literal["rule", "missing", "no level", "unmeasured", "selection"]
     subject: str  # the rule's reason, or the name of what is missing
     count: int
     rule: str = ""
@@ -58,6 +58,7 @@ class Removal:
             "missing": f"no value for {self.subject}",
             "no level": f"in no level of {self.subject}",
             "unmeasured": "unmeasured animals",
+            "selection": self.subject,
         }[self.kind]
 
 
@@ -68,6 +69,10 @@ class Lengths:
     set: Ints
     length: Floats
     count: Floats
+
+    def of_sets(self, kept: Mask) -> "Lengths":
+        stays = kept[self.set]
+        return Lengths((np.cumsum(kept) - 1)[self.set[stays]], self.length[stays], self.count[stays])
 
 
 @dataclass(frozen=True)
@@ -123,6 +128,7 @@ class Survey:
     vessel_names: tuple[str, ...] = ()  # all in the files, those of removed sets too
     vessel_spellings: tuple[str, ...] = ()  # every way in which the files write them
     vessel_columns: tuple[str, ...] = ()  # the columns that hold them, and those computed from these
+    areas: tuple[float, ...] = ()  # of the surveys, where they give the weights
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -138,3 +144,11 @@ class Survey:
     @property
     def cpue(self) -> Floats:
         return self.catch / self.effort
+
+
+def area_weights(areas: tuple[float, ...], source: Ints) -> Floats:
+    """Each survey's area, shared among its sets and scaled to a mean of 1. Without areas, all are 1."""
+    if not areas:
+        return np.ones(len(source))
+    weight = np.array(areas)[source] / np.bincount(source)[source]
+    return np.asarray(weight / weight.mean())
