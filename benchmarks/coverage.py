@@ -20,9 +20,9 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from cpue_lib.errors import CpueError
+from cpue_lib.index.estimators.glm import with_bootstrap, with_full_model
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.result import IndexResult
-from cpue_lib.index.standardize import with_bootstrap, with_full_model
 from cpue_lib.results.record import plain
 from data.designs import DESIGNS
 from data.population import Law

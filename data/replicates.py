@@ -13,6 +13,7 @@ from cpue_lib.index.standardize import standardize
 from cpue_lib.spec.load import load
 from cpue_lib.spec.model import Model
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Survey
 from data.committed import FOLDER
 from data.designs import DESIGNS
@@ -38,7 +39,8 @@ class Replicates:
         settings = spec.indices[index].settings()["model"] | dict(model or {})
         self.analysis = spec.indices[index].model_copy(update={"model": Model.model_validate(settings)})
         self.law: Law = law or ("lognormal" if self.analysis.model.is_delta else "counts")
-        self._survey = read_surveys(replace(spec, indices={index: self.analysis}))[index]
+        self._spec = replace(spec, indices={index: self.analysis})
+        self._survey = read_surveys(self._spec)[index]
         if not np.allclose(self._survey.effort, self.design.fishery.layout.effort[self._kept]):
             raise ValueError(f"the files of '{name}' are out of date; run 'python -m data'")
 
@@ -57,4 +59,5 @@ class Replicates:
 
     def fit(self, seed: int) -> IndexResult:
         """Select and fit. Raises CpueError where an analyst would be refused."""
-        return standardize(self.design.index, self.analysis, self.survey(seed), f"{self.name}, seed {seed}")
+        index, spec = self.design.index, replace(self._spec, name=f"{self.name}, seed {seed}")
+        return standardize(spec, {index: self.survey(seed)}, Files(spec.resolve))[index]

@@ -9,11 +9,10 @@ from cpue_lib.diagnostics.residuals import limit_of
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
-from cpue_lib.models.families import Normal
 from cpue_lib.models.final import fit_terms
 from cpue_lib.models.rows import Term, variables_of
 from cpue_lib.progress import track
-from cpue_lib.spec.model import FamilyName
+from cpue_lib.spec.families import FamilyName
 from cpue_lib.survey.result import Survey
 
 FOLDS = 5
@@ -68,7 +67,7 @@ def _score(survey: Survey, family: FamilyName, error: Floats | str, chosen: Floa
 def _errors(result: IndexResult, family: FamilyName) -> Floats | str:
     """Each set's error when it is held out, or why there is none."""
     survey, model = result.survey, result.analysis.model.model_copy(update={"family": family})
-    if family in ("poisson", "negative-binomial") and (survey.catch % 1).any():
+    if model.traits.whole_numbers and (survey.catch % 1).any():
         return "not counts"
     fold, predicted = folds(survey, model.seed), np.ones(len(survey))
     try:
@@ -89,5 +88,5 @@ def _predict(component: Component, terms: list[Term], times: Floats, codes: dict
     if fit is None:
         return (limit > 0).astype(float)
     linear = fit.linear(codes)
-    mean = np.exp(linear + fit.scale / 2) if type(fit.family) is Normal else fit.family.mean(linear)
+    mean = fit.family.rate(linear + fit.scale / 2 if fit.family.logs_response else linear)
     return np.where(limit == 0, mean, limit > 0)

@@ -10,6 +10,7 @@ from cpue_lib.arrays import Floats
 from cpue_lib.index.lo import log_se, positive_mean
 from cpue_lib.models.result import Final
 from cpue_lib.models.rows import YEAR
+from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE
 from cpue_lib.spec.model import Model
 
 SMALLEST_CV = 1e-6
@@ -26,6 +27,11 @@ class Estimate:
     positive_mean: Floats | None = None
     r: float = 0.0  # between the components, where the convention uses it
 
+    @classmethod
+    def of(cls, index: Floats, cv: Floats, covariance: Floats) -> "Estimate":
+        """The covariance between years may be on any scale: only its correlations are taken."""
+        return cls(index, known_cv(np.where(np.isfinite(index), cv, np.nan)), correlation(covariance))
+
     @property
     def log_covariance(self) -> Floats:
         return self.log_correlation * np.outer(log_se(self.cv), log_se(self.cv))
@@ -35,7 +41,7 @@ def ls_means(final: Final, years: int, observed: bool = False) -> tuple[Floats, 
     """Each year's LS-mean on the link scale, and their covariance. A pure year is at ±∞ with no variance."""
     means, covariance = np.full(years, np.nan), np.zeros((years, years))
     if fit := final.fit:
-        contrasts = fit.design.year_means(observed)
+        contrasts = fit.year_means(observed)
         means = contrasts @ fit.beta
         contrasts[np.isnan(means)] = 0
         covariance = contrasts @ fit.covariance @ contrasts.T
@@ -57,12 +63,11 @@ def known_cv(cv: Floats) -> Floats:
 
 
 def estimate(finals: Mapping[str, Final], model: Model, years: int) -> Estimate:
-    if model.is_delta:
-        return _delta(finals["binomial"], finals["positive"], model, years)
-    log_mean, covariance = ls_means(finals["count"], years)
+    if BINOMIAL in finals:
+        return _delta(finals[BINOMIAL], finals[POSITIVE], model, years)
+    log_mean, covariance = ls_means(finals[COUNT], years)
     index = np.where(np.isfinite(log_mean), np.exp(log_mean), np.nan)
-    cv = np.where(np.isfinite(log_mean), np.sqrt(np.maximum(np.diag(covariance), 0)), np.nan)
-    return Estimate(index, known_cv(cv), correlation(covariance))
+    return Estimate.of(index, np.sqrt(np.maximum(np.diag(covariance), 0)), covariance)
 
 
 def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estimate:
@@ -72,7 +77,7 @@ def _delta(binomial: Final, positive: Final, model: Model, years: int) -> Estima
     p, v = expit(eta), np.maximum(np.diag(of_log_mean), 0)
     var_p = (p * (1 - p)) ** 2 * np.maximum(np.diag(of_eta), 0)
     c, var_c = np.exp(log_mean), np.exp(2 * log_mean) * v
-    if model.family == "delta-lognormal" and positive.fit:
+    if positive.fit and positive.fit.family.logs_response:
         s2, m = positive.fit.scale, positive.fit.correction_df
         c, var_c = positive_mean(log_mean, v, s2, m)
         of_log_mean = of_log_mean + s2**2 / (2 * m)  # every year shares the estimate of s²/2

@@ -1,15 +1,18 @@
 """The result object from which every number, table and figure comes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from cpue_lib.arrays import Ints
 from cpue_lib.index.bootstrap import Resampling
 from cpue_lib.index.estimate import Estimate
+from cpue_lib.index.table import by_year
 from cpue_lib.models.result import ComponentResult, term_name
 from cpue_lib.models.rows import Term
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.families import COUNT
 from cpue_lib.survey.result import Survey
 
 STEP_COLUMNS = ("df", "deviance", "pct_diff", "delta_pct", "chisq", "p")
@@ -19,13 +22,32 @@ STEP_COLUMNS = ("df", "deviance", "pct_diff", "delta_pct", "chisq", "p")
 class IndexResult:
     name: str
     analysis: Analysis
-    survey: Survey
+    sets: Survey | None  # None where the index is made from other indices
     excluded: dict[str, str]  # candidates kept out of every model, each with a key of FAILURES
     components: dict[str, ComponentResult]
     estimate: Estimate
     table: pd.DataFrame  # one row per year, as in index.csv
     resampling: Resampling | None = None
     cv_terms: dict[str, tuple[Term, ...]] = field(default_factory=dict)  # under 'cv: full-model'
+    parts: dict[str, object] = field(default_factory=dict)  # what a method adds, by name
+
+    @property
+    def has_sets(self) -> bool:
+        return self.sets is not None
+
+    @property
+    def survey(self) -> Survey:
+        if self.sets is None:
+            raise AttributeError(f"the index '{self.name}' has no sets")
+        return self.sets
+
+    @property
+    def years(self) -> Ints:
+        return self.table["year"].to_numpy(np.intp)
+
+    def with_estimate(self, point: Estimate) -> "IndexResult":
+        table = by_year(self.years, self.sets, point, self.analysis.model.in_force.z)
+        return replace(self, estimate=point, table=table)
 
     @property
     def years_without_index(self) -> list[int]:
@@ -52,5 +74,5 @@ class IndexResult:
         ]
         names = ["component", "step", "term", *STEP_COLUMNS, "entered", "dropped", "aic", "barred"]
         steps = pd.DataFrame(rows, columns=names)
-        steps.loc[steps["component"] == "count", ["pct_diff", "delta_pct"]] = np.nan
+        steps.loc[steps["component"] == COUNT, ["pct_diff", "delta_pct"]] = np.nan
         return steps

@@ -1,7 +1,7 @@
 """The few matrix operations that the fits share. A large design matrix is sparse, a small one dense."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,6 +10,17 @@ from cpue_lib.arrays import Floats, Ints
 
 Matrix = Any  # a NumPy array or a SciPy sparse array
 DENSE_ENTRIES = 3_000_000
+
+
+class Implicit(Protocol):
+    """A covariance matrix that is too large to write out."""
+
+    def __matmul__(self, right: Floats) -> Floats: ...
+
+    def row_variances(self, x: Matrix) -> Floats: ...
+
+
+Covariance = Floats | Implicit
 
 
 class FitFailure(Exception):

@@ -5,43 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.models import families
 from cpue_lib.models.design import Basis, Design
+from cpue_lib.models.families import DISTRIBUTIONS
 from cpue_lib.models.rows import Cells, Rows, SetAside, Term, set_aside
 from cpue_lib.spec.model import Model
 from cpue_lib.survey.result import Survey
 
 
-def _family(name: str, model: Model) -> families.Family:
-    if name == "binomial":
-        return families.Binomial()
-    return {
-        "delta-lognormal": families.Normal(),
-        "delta-gamma": families.Gamma(),
-        "poisson": families.Poisson(),
-        "negative-binomial": families.NegativeBinomial(),
-        "tweedie": families.Tweedie(model.tweedie_power or 1.5, model.tweedie_power is not None),
-    }[model.family]
-
-
 class Component:
-    """'binomial', 'positive' or 'count'."""
-
     def __init__(self, name: str, survey: Survey, model: Model) -> None:
         self.name, self.model, self.variables = name, model, survey.variables
         self.conventions = model.in_force
-        self.family = _family(name, model)
-        self.members = survey.catch > 0 if name == "positive" else np.ones(len(survey), bool)
-        catch, effort, weight = (
-            values[self.members] for values in (survey.catch, survey.effort, survey.weight)
-        )
-        zeros = np.zeros(len(catch))
-        if name == "count":
-            y, offset = catch, np.log(effort)
-        elif name == "binomial":
-            y, offset = (catch > 0).astype(float), zeros
-        else:
-            y, offset = np.log(catch / effort) if model.family == "delta-lognormal" else catch / effort, zeros
+        self.family = DISTRIBUTIONS[model.traits.components[name]](model)
+        self.members = self.family.members(survey.catch)
+        y, offset = self.family.response(survey.catch[self.members], survey.effort[self.members])
+        weight, zeros = survey.weight[self.members], np.zeros(len(y))
         codes = {key: variable.codes[self.members] for key, variable in self.variables.items()}
         self.sets = Rows(codes, y, zeros, zeros + 1, weight / weight.mean(), offset)
         self.bases = {
@@ -55,7 +33,7 @@ class Component:
         """The rows for models of these variables, counting each of the survey's sets `times` times."""
         if (key := frozenset(names)) not in self._cells:
             self._cells[key] = Cells(self.sets, names, by_response=not self.family.collapses)
-        pooled = self.name == "binomial" and self.conventions.binomial_rows == "cells"
+        pooled = self.family.pools and self.conventions.binomial_rows == "cells"
         return self._cells[key].rows(None if times is None else times[self.members], pooled)
 
     def merged(self, rows: Rows, names: Sequence[str]) -> Rows:

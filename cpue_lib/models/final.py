@@ -11,7 +11,7 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models import glm
 from cpue_lib.models.algebra import Cholesky, FitFailure, gram, group_sums
 from cpue_lib.models.component import Component
-from cpue_lib.models.families import EXACT_FIT, Binomial, Normal
+from cpue_lib.models.families import EXACT_FIT
 from cpue_lib.models.laplace import fit_laplace
 from cpue_lib.models.reml import Mixed, fit_pseudo_likelihood, fit_reml
 from cpue_lib.models.result import (
@@ -89,7 +89,7 @@ def _fixed(
 ) -> Fit:
     design = component.design(terms, rows)
     design.require_estimable()
-    df, binomial = rows.n - design.rank, isinstance(component.family, Binomial)
+    df, binomial = rows.n - design.rank, component.family.pools
     if df < 1 and not binomial:
         raise FitFailure("no df")
     if near and near.design.rank == design.rank == 1 + sum(design.widths) == 1 + sum(near.design.widths):
@@ -104,7 +104,7 @@ def _fixed(
     covariance = glm.covariance(design.x, rows, solved, None if component.model.uses_sandwich else scale)
     criteria, one_group = None, np.zeros(len(rows), np.intp)
     if with_criteria and scale:
-        if type(family) is Normal:
+        if family.is_linear:
             criteria = _criteria("restricted", fit_reml(design.x, rows, one_group, 0.0).neg2ll, 1, df)
         elif binomial and component.conventions.mixed_binomial == "pseudo-likelihood":
             neg2ll = fit_pseudo_likelihood(design.x, rows, one_group, 0.0, free).neg2ll
@@ -127,7 +127,7 @@ def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: floa
     if not added:
         raise FitFailure("no rank")
     correction_df = fixed.df
-    if type(component.family) is Normal:
+    if component.family.is_linear:
         if added == fixed.df:
             raise FitFailure("no df")
         mixed = fit_reml(x, rows, group, held)

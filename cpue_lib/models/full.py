@@ -1,16 +1,13 @@
 """The model with every usable candidate, whose variances do not depend on which terms selection chose."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from cpue_lib.models import glm
 from cpue_lib.models.algebra import Cholesky, FitFailure, gram
 from cpue_lib.models.component import Component
-from cpue_lib.models.families import THETA_RANGE, NegativeBinomial
+from cpue_lib.models.families import Family
 from cpue_lib.models.final import fit_terms
 from cpue_lib.models.result import Final, Fit
 from cpue_lib.models.rows import Rows, variables_of
@@ -28,24 +25,22 @@ def full_model(component: Component, final: Final, candidates: Sequence[str]) ->
         for term in others:
             with suppress(FitFailure):
                 full = fit_terms(component, [*full.terms, term], random)
-    if full.fit and isinstance(full.fit.family, NegativeBinomial):
-        rows, _ = component.set_aside(full.terms, component.rows(variables_of(full.terms)))
-        return replace(full, fit=_with_adjusted_theta(full.fit, rows, component.model.uses_sandwich))
-    return full
+    if not full.fit or not full.fit.family.shapes:
+        return full
+    rows, _ = component.set_aside(full.terms, component.rows(variables_of(full.terms)))
+    return replace(full, fit=_with_adjusted_shape(full.fit, rows, component.model.uses_sandwich))
 
 
-def _with_adjusted_theta(fit: Fit, rows: Rows, sandwich: bool) -> Fit:
-    """Cox and Reid's θ maximizes ln L − ½ ln|X′WX|, and so allows for the coefficients as REML does."""
-    from scipy.optimize import minimize_scalar
-
+def _with_adjusted_shape(fit: Fit, rows: Rows, sandwich: bool) -> Fit:
+    """Cox and Reid's shape maximizes ln L − ½ ln|X′WX|, and so allows for the coefficients as REML does."""
     x = fit.design.x
     mu = fit.family.mean(x @ fit.beta + rows.offset)
 
-    def loss(log_theta: float) -> float:
-        family = NegativeBinomial(math.exp(log_theta))
+    def loss(family: Family) -> float:
         information = Cholesky(gram(x, glm.working_weights(family, rows, mu)))
         return information.log_determinant() / 2 - family.log_likelihood(rows, mu)
 
-    family = NegativeBinomial(math.exp(minimize_scalar(loss, bounds=np.log(THETA_RANGE)).x))
+    if (family := fit.family.adjusted(loss)) == fit.family:
+        return fit
     solved = glm.Glm(family, fit.beta, mu, family.deviance(rows, mu), False)
     return replace(fit, family=family, covariance=glm.covariance(x, rows, solved, None if sandwich else 1.0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_lib.arrays import Floats
 from cpue_lib.models.algebra import Cholesky, FitFailure, Matrix, gram
-from cpue_lib.models.families import Family, Normal
+from cpue_lib.models.families import Family
 from cpue_lib.models.rows import Rows
 
 MOST_ITERATIONS = 200
@@ -52,7 +52,7 @@ def _irls(x: Matrix, rows: Rows, family: Family, start: Floats | None) -> Glm:
     else:
         mu = family.mean(eta := x @ beta + rows.offset)
         deviance, moved = family.deviance(rows, mu), 0.0
-    linear = type(family) is Normal
+    linear = family.is_linear
     for _ in range(MOST_ITERATIONS):
         slope = family.slope(mu)
         weight = rows.total_weight * slope**2 / family.variance(mu)

@@ -84,6 +84,10 @@ class Fit:
     ratio: float = 0.0
     effects: Floats | None = None  # the random intercepts, by year and level
 
+    def year_means(self, observed: bool = False) -> Floats:
+        """One row of LS-mean contrasts of `beta` for each year; NaN for a year that the fit lacks."""
+        return self.design.year_means(observed)
+
     def linear(self, codes: dict[str, Ints], conditional: bool = True) -> Floats:
         """The linear predictor of any sets, without their offset."""
         fixed = np.asarray(self.design.at(codes) @ self.beta)

@@ -101,7 +101,7 @@ class _Search:
 
     def run(self) -> Selection:
         uniform = np.ptp(self.rows.y) == 0 and (self.rows.pooled or not self.rows.spread.any())
-        if (uniform and self.component.name != "count") or self.score([]).deviance < 1e-10:
+        if (uniform and self.model.traits.by_deviance) or self.score([]).deviance < 1e-10:
             return Selection((YEAR,), constant=True)
         self.null = self.score([])
         if self.model.selection == "backward":
@@ -110,7 +110,8 @@ class _Search:
             self.forward()
         appended = YEAR not in self.terms
         self.skipped.pop(YEAR, None)  # it is in the model whether or not it could be tested
-        self.terms += [YEAR] * appended
+        if appended:
+            self.terms.append(YEAR)
         if self.model.interactions:
             self.climb([a + b for a, b in combinations(self.terms, 2)])
         return Selection(tuple(self.terms), tuple(self.steps), tuple(self.skipped.items()), appended)
@@ -169,12 +170,14 @@ class _Search:
 
     def record(self, steps: list[Step], chosen: Term | None) -> None:
         self.steps += [replace(step, chosen=step.term == chosen) for step in steps]
-        if chosen:
-            self.terms.remove(chosen) if chosen in self.terms else self.terms.append(chosen)
+        if chosen in self.terms:
+            self.terms.remove(chosen)
+        elif chosen:
+            self.terms.append(chosen)
 
     def climb(self, pool: Sequence[Term]) -> None:
         by_aic = self.model.selection == "aic"
-        by_deviance = self.model.is_delta and not by_aic
+        by_deviance = self.model.traits.by_deviance and not by_aic
         while steps := self.additions(pool) + (self.removals(pool) if by_aic else []):
             steps.sort(key=lambda step: step.deviance / step.df if by_deviance else step.aic)
             chosen = next((step.term for step in steps if not step.barred and self.passes(step)), None)
@@ -185,7 +188,7 @@ class _Search:
     def passes(self, step: Step) -> bool:
         if self.model.selection == "aic":
             return step.aic < self.score(self.terms).aic - 1e-9
-        needed = self.model.min_reduction if self.model.is_delta else -math.inf
+        needed = self.model.min_reduction if self.model.traits.by_deviance else -math.inf
         return step.p < self.model.level and step.delta_pct >= needed
 
     def forward(self) -> None:

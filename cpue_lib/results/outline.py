@@ -2,7 +2,6 @@
 
 from cpue_lib.errors import some
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.families import at_limit
 from cpue_lib.models.result import FAILURES, term_name
 
 
@@ -19,7 +18,7 @@ def outline(result: IndexResult) -> list[str]:
             lines[-1] += (
                 f" ({sum(level.sets for level in aside):,} sets of all-zero or all-positive levels set aside)"
             )
-        if part.final.fit and at_limit(part.final.fit.family):
+        if part.final.fit and part.final.fit.family.at_limit:
             lines.append("  its shape stopped at the end of its range, so check the CVs against a bootstrap")
     for lacking, years in (("index", result.years_without_index), ("CV", result.years_without_cv)):
         if years:

@@ -78,9 +78,7 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
             "random_variance": fit.variance,
             "fit": fit.criteria,
         }
-        record |= {
-            name: getattr(fit.family, name) for name in ("theta", "power") if hasattr(fit.family, name)
-        }
+        record |= fit.family.shapes
     return record
 
 

@@ -43,6 +43,11 @@ class Analysis(Section):
     report: Report = option("How results are shown.", {}, validate_default=True)
 
     @property
+    def method(self) -> str:
+        """The module of index.estimators that gives this index."""
+        return "glm"
+
+    @property
     def sources(self) -> dict[str, Data]:
         """The surveys to read, by name."""
         return dict(self.surveys) or {self.survey: self.data}
@@ -109,7 +114,7 @@ class Analysis(Section):
         measured = all(data.animals and data.animals.length for data in self.sources.values())
         self.refuse_unused("stages", measured or not self.stages, "'data.animals.length'")
         self.refuse_unused("unmeasured", self.stage is not None, "'stage'")
-        if self.unmeasured == "apportion" and self.model.family in ("poisson", "negative-binomial"):
+        if self.unmeasured == "apportion" and self.model.traits.whole_numbers:
             remedy = "Use a delta family or tweedie, or another rule for unmeasured animals."
             raise invalid("apportioned catches are not whole numbers", remedy, "unmeasured")
         if self.stage:

@@ -4,13 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from cpue_lib.spec.families import BINOMIAL, COUNT, FAMILIES, POSITIVE, FamilyName, Traits
 from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option
-
-FamilyName = Literal["delta-lognormal", "delta-gamma", "negative-binomial", "poisson", "tweedie"]
-
-
-def components_of(family: FamilyName) -> list[str]:
-    return ["binomial", "positive"] if family.startswith("delta") else ["count"]
 
 
 class Conventions(Section):
@@ -98,12 +93,17 @@ class Model(Section):
     seed: int = option("Seed of the bootstrap, cross-validation and quantile residuals.", 1, ge=0)
 
     @property
+    def traits(self) -> Traits:
+        return FAMILIES[self.family]
+
+    @property
     def components(self) -> list[str]:
-        return components_of(self.family)
+        return list(self.traits.components)
 
     @property
     def is_delta(self) -> bool:
-        return self.family.startswith("delta")
+        """For the text templates."""
+        return BINOMIAL in self.components
 
     @property
     def level(self) -> float:
@@ -127,7 +127,8 @@ class Model(Section):
         forward = self.selection == "forward"
         self.refuse_unused("year", forward, "'selection: forward'")
         self.refuse_unused("alpha", forward or self.selection == "backward", "forward or backward selection")
-        self.refuse_unused("min_reduction", forward and self.is_delta, "forward selection in a delta family")
+        by_deviance = forward and self.traits.by_deviance
+        self.refuse_unused("min_reduction", by_deviance, "forward selection in a delta family")
         self.refuse_unused("interactions", forward or self.selection == "aic", "forward or AIC selection")
         self.refuse_unused("terms", self.selection == "none", "'selection: none'")
         self.refuse_unused("random", self.terms.random is None, "no 'terms.random'")
@@ -138,7 +139,7 @@ class Model(Section):
             raise invalid("lists no other family", "Add one, or remove the key.", "compare_families")
         self._check_mixed()
         self._check_conventions()
-        for component in ("binomial", "positive", "count"):
+        for component in (BINOMIAL, POSITIVE, COUNT):
             wanted = self.selection == "none" and component in self.components
             if bool(getattr(self.terms, component)) != wanted:
                 cause = f"'terms.{component}' is {'missing' if wanted else 'not part of this family'}"
@@ -147,7 +148,7 @@ class Model(Section):
         return self
 
     def _check_mixed(self) -> None:
-        if not any(map(self.may_be_mixed, ("binomial", "positive"))):
+        if not any(map(self.may_be_mixed, (BINOMIAL, POSITIVE))):
             return
         if self.family != "delta-lognormal":
             raise invalid("random terms need 'family: delta-lognormal'", "Remove them or change the family.")
@@ -156,18 +157,17 @@ class Model(Section):
             raise invalid("sandwich variances are not defined for mixed models", remedy, "weights")
 
     def _check_conventions(self) -> None:
-        analytic = self.bootstrap is None
-        delta, no_bootstrap = "a delta family", " and no bootstrap"
+        binomial, positive = BINOMIAL in self.components, POSITIVE in self.components
         uses = {
-            "binomial_rows": (self.is_delta, delta),
+            "binomial_rows": (binomial, "a delta family"),
             "binomial_scale": (
-                self.is_delta and not self.uses_sandwich,
-                delta + " and model-based variances",
+                binomial and not self.uses_sandwich,
+                "a delta family and model-based variances",
             ),
-            "margins": (self.is_delta, delta),
-            "covariance": (self.is_delta and analytic, delta + no_bootstrap),
-            "mixed_binomial": (self.may_be_mixed("binomial"), "a random term in the binomial component"),
-            "correction_df": (self.may_be_mixed("positive"), "a random term in the positive component"),
+            "margins": (positive, "a delta family"),
+            "covariance": (positive and not self.bootstrap, "a delta family and no bootstrap"),
+            "mixed_binomial": (self.may_be_mixed(BINOMIAL), "a random term in the binomial component"),
+            "correction_df": (self.may_be_mixed(POSITIVE), "a random term in the positive component"),
             "weighted_variance": (self.weights == "area", "'weights: area'"),
         }
         for name, (used, needs) in uses.items():
@@ -180,7 +180,7 @@ class Model(Section):
         remedy = "Remove it (under 'indices', set it to null), or add a factor to the model."
         if self.random and not any(map(may_hold_one, self.components)):
             raise invalid("'random' would have no effect here", remedy, "model", "random")
-        if "margins" in self.conventions.model_fields_set and not may_hold_one("positive"):
+        if "margins" in self.conventions.model_fields_set and not may_hold_one(POSITIVE):
             raise invalid("'margins' would have no effect here", remedy, "model", "conventions", "margins")
         spare = [
             (name,) not in self.terms.of(part) for name in factors + covariates for part in self.components

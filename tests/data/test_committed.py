@@ -1,5 +1,6 @@
 """The committed example data, and the analyses that read them."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from cpue_lib.index.standardize import standardize
 from cpue_lib.paper.figures.coast import shapes
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.reading.source import Files
 from data.committed import FOLDER, contents
 from data.designs import DESIGNS
 
@@ -92,7 +94,8 @@ def test_the_analysis_reads_the_catches_and_levels_that_were_simulated(name):
 def test_selection_finds_the_terms_that_the_papers_discuss(name, terms):
     design = DESIGNS[name]
     spec, surveys = example(design.report)
-    result = standardize(design.index, spec.indices[design.index], surveys[design.index], name)
+    only = replace(spec, indices={design.index: spec.indices[design.index]})
+    result = standardize(only, surveys, Files(spec.resolve))[design.index]
     finals = [component.final for component in result.components.values()]
     assert terms == [
         " ".join(map(":".join, final.terms)) + (f" ({final.fit.random})" if final.fit.random else "")
