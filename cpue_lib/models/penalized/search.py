@@ -1,0 +1,141 @@
+"""The minimum of the loss over the outer values, by Newton's method within bounds.
+
+Second derivatives are differences of the exact gradient. They are taken afresh only after a long step, and
+updated by BFGS after a short one, because each costs a factorization.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cpue_lib.arrays import Floats, Mask
+from cpue_lib.models.algebra import FitFailure
+from cpue_lib.models.penalized.marginal import Conditional, Point, outer_coefficients
+from cpue_lib.models.penalized.problem import Problem
+
+Report = Callable[[int, float, float], None]  # the iteration, −2 ln L and the largest gradient
+
+MOST_ITERATIONS = 200
+SETTLED = 1e-10  # twice the fall in the loss that a step promises
+STALLED = 1e-5  # a promise this small may be lost in the rounding of the loss
+LONGEST = 2.0  # of a step in any parameter
+SHORT = 0.3
+DIFFERENCE = 1e-5  # in a parameter, or ten times this in standard errors of β
+
+
+def minimize(problem: Problem, start: Floats, report: Report | None = None) -> Point:
+    """`start` holds every coefficient."""
+    size = outer_coefficients(problem)
+    if size:  # the joint mode of β and u is cheap, and close to the maximum in β
+        start = Conditional(problem, problem.start).mode(start, range(len(problem.parts)))[0].coefficients
+    point = Point(problem, np.concatenate([start[:size], problem.start]), start)
+    if not size and np.array_equal(*problem.bounds.T):
+        return point
+    hessian = None
+    for iteration in range(MOST_ITERATIONS):
+        free = free_values(point)
+        if report:
+            report(iteration, 2 * point.loss, float(np.abs(point.gradient[free]).max(initial=0)))
+        if hessian is None:
+            hessian = _positive(curvature(point, free, exact=False), free)
+        step = np.zeros(len(free))
+        step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], point.gradient[free])
+        promised = -float(step @ point.gradient)
+        better = _at_a_bound(point, step)
+        if better is None and promised >= SETTLED:
+            better = _descend(point, step)
+        if better is None:
+            if promised < STALLED:
+                return point
+            break
+        same = np.array_equal(free, free_values(better))
+        hessian = _updated(hessian, point, better, free) if same and iteration % 10 < 9 else None
+        point = better
+    raise FitFailure("no convergence")
+
+
+def free_values(point: Point) -> Mask:
+    """All outer values but the parameters that are held, or that press against a bound."""
+    size, (low, high) = point.outer_size, point.problem.bounds.T
+    parameters, slope = point.outer[size:], point.gradient[size:]
+    stuck = ((parameters <= low + 1e-9) & (slope >= 0)) | ((parameters >= high - 1e-9) & (slope <= 0))
+    return np.concatenate([np.ones(size, bool), ~stuck & (low < high)])
+
+
+def curvature(point: Point, free: Mask, exact: bool) -> Floats:
+    """The Hessian of the loss in the free values. Unless it is exact, the part in β omits ln|H|."""
+    size, hessian = point.outer_size, np.zeros((len(free), len(free)))
+
+    def change(step: Floats) -> Floats:
+        return point.moved(step, settle=False).gradient - point.gradient
+
+    hessian[:size, :size] = information = point.information()
+    if exact and size:
+        # Steps along the principal axes of β suit covariates in any unit, and any correlation between them.
+        try:
+            root = np.linalg.cholesky(information) / (10 * DIFFERENCE)
+        except np.linalg.LinAlgError:
+            raise FitFailure("singular") from None
+        steps = np.hstack([np.linalg.inv(root), np.zeros((size, len(free) - size))])
+        in_beta = root @ np.array([change(step)[:size] for step in steps])
+        hessian[:size, :size] = (in_beta + in_beta.T) / 2
+    for value in size + np.flatnonzero(free[size:]):
+        step = DIFFERENCE * (np.arange(len(free)) == value)
+        hessian[value] = hessian[:, value] = change(step) / DIFFERENCE
+    return hessian
+
+
+def _positive(hessian: Floats, free: Mask) -> Floats:
+    """The Hessian with its negative curvatures reversed, so that a Newton step goes downhill."""
+    own = np.ix_(free, free)
+    norm = np.sqrt(np.maximum(np.abs(np.diag(hessian[own])), 1e-12))
+    values, vectors = np.linalg.eigh(hessian[own] / np.outer(norm, norm))
+    vectors *= norm[:, None]
+    hessian[own] = (vectors * np.maximum(np.abs(values), 1e-12)) @ vectors.T
+    return hessian
+
+
+def _updated(hessian: Floats, old: Point, new: Point, free: Mask) -> Floats | None:
+    step, change = new.outer - old.outer, free * (new.gradient - old.gradient)
+    if np.abs(step[old.outer_size :]).max(initial=0) > SHORT or step @ change <= 0:
+        return None
+    expected = free * (hessian @ step)
+    gained = np.outer(change, change) / (step @ change)
+    return np.asarray(hessian + gained - np.outer(expected, expected) / (step @ expected))
+
+
+def _within_bounds(point: Point, step: Floats) -> Floats:
+    size, target = point.outer_size, point.outer + step
+    target[size:] = np.clip(target[size:], *point.problem.bounds.T)
+    return target - point.outer
+
+
+def _tried(point: Point, step: Floats) -> Point | None:
+    try:
+        return point.moved(_within_bounds(point, step))
+    except FitFailure:
+        return None
+
+
+def _descend(point: Point, step: Floats) -> Point | None:
+    """The first of ever shorter steps that lowers the loss."""
+    step = step / max(np.abs(step[point.outer_size :]).max(initial=0) / LONGEST, 1)
+    while (promised := -step @ point.gradient) > SETTLED / 2:
+        if trial := _tried(point, step):
+            if trial.loss < point.loss:
+                return trial
+            if promised < STALLED:  # the gradient is still accurate where the loss is not
+                return trial if abs(step @ trial.gradient) < promised / 2 else None
+        step = step / 3
+    return None
+
+
+def _at_a_bound(point: Point, step: Floats) -> Point | None:
+    """Long steps that gain little lead to a variance of zero, or the like. Go there, if it is a minimum."""
+    size, gain = point.outer_size, -step * point.gradient
+    for value in size + np.flatnonzero(((np.abs(step) > SHORT) & (gain > 0) & (gain < 0.02))[size:]):
+        leap = np.where(np.arange(len(step)) == value, np.copysign(np.inf, step), 0.0)
+        trial = _tried(point, leap)
+        if trial and trial.loss < point.loss + 1e-8 and not free_values(trial)[value]:
+            return trial
+    return None
