@@ -1,4 +1,4 @@
-"""Penalized coefficients u ~ Normal(0, Q⁻¹): their columns, and the precision Q as a function of parameters."""
+"""Penalized coefficients u ~ Normal(0, Q⁻¹): their columns, and their precision Q given parameters."""
 
 import math
 from dataclasses import dataclass
@@ -58,11 +58,11 @@ class Independent:
 
     @property
     def start(self) -> Floats:
-        return np.log([self.sd])
+        return np.array([math.log(self.sd)])
 
     @property
     def bounds(self) -> Floats:
-        return np.log(self.sd * np.array([(1, 1) if self.held else RELATIVE_SDS]))
+        return self.start + np.log(np.array([(1, 1) if self.held else RELATIVE_SDS], float))
 
     def prior(self, parameters: Floats) -> Prior:
         size, log_sd = self.columns.shape[1], float(parameters[0])

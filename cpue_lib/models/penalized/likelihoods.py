@@ -128,7 +128,7 @@ class Dispersed(OnePredictor):
     def __init__(self, rows: Rows, scale: float, held: bool = False) -> None:
         super().__init__(rows)
         self.start = np.log([scale])
-        self.bounds = np.log(scale * np.array([(1, 1) if held else RELATIVE_DISPERSIONS]))
+        self.bounds = self.start + np.log([(1, 1) if held else RELATIVE_DISPERSIONS])
 
     def set_slopes(self, eta: Floats, parameters: Floats) -> list[Triple]:
         value, first, second = self.set_kernel(eta, parameters)

@@ -146,7 +146,8 @@ class Point:
     @cached_property
     def _in_parameters(self) -> tuple[Floats, Floats]:
         """With ĉ held: the slope of the loss in each parameter, and that of f′ as a column."""
-        problem, direct, mixed = self.problem, [], np.zeros((len(self.given.parameters), self.problem.size))
+        problem, mixed = self.problem, np.zeros((len(self.given.parameters), self.problem.size))
+        direct: list[float] = []
         for part, prior in self.given.priors.items():
             where = problem.slices[part]
             u = self.coefficients[where]
