@@ -1,0 +1,1 @@
+"""Where the sets lie: the plane, the mesh, the grid and its regions."""
