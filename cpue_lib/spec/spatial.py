@@ -1,15 +1,38 @@
 """The keys of a spatio-temporal index."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from cpue_lib.spec.data import DataFile, File
-from cpue_lib.spec.fields import Expr, Section, SetColumn, Several, Text, invalid, option, shorthand
+from cpue_lib.spec.fields import (
+    Expr,
+    Section,
+    SetColumn,
+    Several,
+    Text,
+    invalid,
+    must_be_among,
+    option,
+    shorthand,
+)
 from cpue_lib.spec.report import Corner
+
+if TYPE_CHECKING:
+    from cpue_lib.spec.analysis import Analysis
 
 X, Y = "the x coordinate", "the y coordinate"  # their names among the survey's numbers
 WHOLE = "all"  # what tables call the whole grid
+_NOT_WITH_FIELDS = {  # keys of 'model', each with the reason
+    "preset": "the SAS programs have no fields",
+    "random": "yearly fields take its place, and 'random_effects' adds other intercepts",
+    "bootstrap": "resampling sets would ignore their correlation in space",
+    "cv": "the CVs come from the one spatial fit",
+    "weights": "the grid's areas weight the index",
+    "average": "the index is always the mean prediction over the grid",
+    "frame": "the grid is the frame",
+    "compare_families": "the comparison is made without fields",
+}
 
 
 def _corners_or_file(value: Any) -> Any:
@@ -124,3 +147,21 @@ class Spatial(Section):
                 raise invalid(f"a region cannot be named '{name}'", remedy, "regions", name)
             seen.add(name.casefold())
         return self
+
+    def require_fit_for(self, analysis: "Analysis") -> None:
+        """The rules that reach beyond this section."""
+        model, here = analysis.model, ("model", "spatial")
+        reasons = {(key,): why for key, why in _NOT_WITH_FIELDS.items() if key in model.model_fields_set}
+        for key in sorted(model.conventions.model_fields_set - {"z"}):
+            reasons["conventions", key] = "it is a convention of least-squares means"
+        if model.terms.random:
+            reasons["terms", "random"] = _NOT_WITH_FIELDS["random"]
+        for keys, why in reasons.items():
+            remedy = "Remove it (under 'indices', set it to null), or remove 'spatial'."
+            raise invalid(f"'{'.'.join(keys)}' cannot be used with 'spatial': {why}", remedy, "model", *keys)
+        if self.x is None and not all(data.latitude for data in analysis.sources.values()):
+            remedy = "Name 'latitude' and 'longitude' under 'data', or give 'x' and 'y' in km here."
+            raise invalid("a spatial model needs the position of each set", remedy, *here)
+        terms = [*analysis.factors, *(["survey"] if analysis.surveys else [])]
+        must_be_among(self.held, terms, "one of the 'factors'", *here, "held")
+        must_be_among(self.components, model.components, "a component of the family", *here, "components")

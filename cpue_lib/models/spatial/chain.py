@@ -37,7 +37,7 @@ def _inverse(matrix: Floats) -> tuple[Floats, float]:
 
 
 class Chain:
-    """The factors of a matrix whose rows are the vertices of each year's field, and then of the spatial one."""
+    """The factors of a matrix whose rows are the vertices of each year's field, then of the spatial one."""
 
     def __init__(self, matrix: sparse.csr_array, vertices: int, linked: bool) -> None:
         self.vertices, self.years = vertices, matrix.shape[0] // vertices - 1

@@ -18,7 +18,7 @@ from cpue_lib.survey.spatial.mesh import Mesh
 
 
 def mass_and_stiffness(mesh: Mesh) -> tuple[Floats, sparse.csr_array]:
-    """A triangle gives each corner a third of its area, and each pair the product of far sides over 4·area."""
+    """A triangle gives a corner a third of its area, and two corners their far sides' product ÷ 4·area."""
     areas, sides, triangles = np.abs(mesh.signed_areas), mesh.sides, mesh.triangles
     mass = np.bincount(triangles.ravel(), np.repeat(areas / 3, 3), len(mesh))
     local = sides @ sides.transpose(0, 2, 1) / (4 * areas[:, None, None])
