@@ -10,8 +10,10 @@ import os
 import re
 import secrets
 import shutil
+import stat
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cpue_lib.errors import refuse
@@ -24,7 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_RESERVED = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]')  # the last stand for bytes that are not text
 
 
 def project_defaults() -> Path:
@@ -84,12 +87,37 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
     """A distinct file name for each name, valid on every system, and the name itself where possible."""
     chosen: dict[str, str] = {}
     for name in names:
-        safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)[:60].strip(". ")
-        taken = {other.casefold() for other in chosen.values()}
+        safe = _FORBIDDEN.sub("_", name)[:60].strip(". ")
+        taken = {_folded(other) for other in chosen.values()}
         if _RESERVED.match(safe):
             safe = f"_{safe}"
-        chosen[name] = safe if safe == name and safe.casefold() not in taken else f"{safe}-{short_hash(name)}"
+        chosen[name] = safe if safe == name and _folded(safe) not in taken else f"{safe}-{short_hash(name)}"
     return chosen
+
+
+def _folded(name: str) -> str:
+    """Equal for two names that Windows or macOS takes for one."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def unportable(paths: Iterable[str]) -> dict[str, str]:
+    """Those of some relative paths that could not all be copied to Windows and macOS, each with why."""
+    found: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    for path in paths:
+        parts = path.split("/")
+        for depth, part in enumerate(parts, 1):
+            so_far = "/".join(parts[:depth])
+            first = spellings.setdefault(_folded(so_far), so_far)
+            if first != so_far:
+                found[path] = f"'{part}' and '{first.rpartition('/')[2]}' are one name on Windows or macOS"
+            elif _RESERVED.match(part):
+                found[path] = f"Windows reserves the name '{part}' for a device"
+            elif forbidden := _FORBIDDEN.search(part):
+                found[path] = f"Windows allows no {forbidden[0]!r} in a name"
+            elif part.endswith((".", " ")):
+                found[path] = f"Windows drops the dot or space that ends '{part}'"
+    return found
 
 
 def csv_cell(value: object) -> str:
@@ -127,22 +155,38 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path].write_bytes(content)
             if path.exists():
+                _require_writable(path)
                 earlier[path] = _beside(path)
                 shutil.copy2(path, earlier[path])
+            staged[path].write_bytes(content)
         for path in files:
             staged[path].replace(path)
             placed.append(path)
     except OSError as error:
         for done in placed:
-            earlier[done].replace(done) if done in earlier else done.unlink()
+            _take_back(done, earlier.pop(done, None))
         remedy = "Close it if it is open in another program, and check the folder's space and permissions."
         raise refuse(path, f"cannot be written ({error.strerror})", remedy) from None
     finally:
         for leftover in (*staged.values(), *earlier.values()):
-            if leftover.is_file():
+            with suppress(OSError):
                 leftover.unlink()
+
+
+def _require_writable(path: Path) -> None:
+    """Windows cannot replace a read-only file. Other systems could, against its owner's wish."""
+    if not path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):
+        raise refuse(path, "is read-only", "Clear its read-only mark, move it, or write to another folder.")
+
+
+def _take_back(path: Path, earlier: Path | None) -> None:
+    """If even this fails, the earlier version stays beside the file under its hidden name."""
+    with suppress(OSError):
+        if earlier:
+            earlier.replace(path)
+        else:
+            path.unlink()
 
 
 def write_new_files(files: Mapping[Path, bytes]) -> None:

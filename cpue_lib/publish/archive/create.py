@@ -1,37 +1,28 @@
 """Rendering one revision of a paper and freezing it as a BagIt bag."""
 
-import logging
 import platform
-import re
-import shutil
 import tempfile
-import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import bagit
-
-from cpue_lib.errors import refuse, some
-from cpue_lib.files import checksum, file_names, json_bytes, new_folder, refuse_inside_archive
+from cpue_lib.errors import CpueError, Problem, refuse
+from cpue_lib.files import checksum, file_names, json_bytes, refuse_inside_archive, unportable
 from cpue_lib.index.standardize import fit_spec
+from cpue_lib.publish.archive.bag import write_bag
 from cpue_lib.publish.archive.environment import git_commit, versions
 from cpue_lib.publish.archive.results import archived_results
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
-from cpue_lib.results.archived import MANIFEST, Archive
+from cpue_lib.results.archived import MANIFEST
 from cpue_lib.results.manifest import Input, Manifest
 from cpue_lib.results.previous import previous_files
 from cpue_lib.results.snapshot import input_checksums
 from cpue_lib.spec.load import Spec, load
 
 FORMATS = ("pdf", "html", "docx")
-ABANDONED_SECONDS = 3600  # a staging folder lives for seconds, unless its run was killed
-
-logging.getLogger("bagit").addHandler(logging.NullHandler())  # it would print a traceback for a full disk
 
 
 @dataclass(frozen=True)
@@ -61,6 +52,7 @@ def create_archive(
     withhold = confidential if withhold is None else withhold
     data = input_checksums(spec)
     copies, inputs = _originals(document, spec, data, withhold)
+    _require_portable(copies)
     before = _checksums(copies)
     results = {name: archived_results(result) for name, result in fit_spec(spec).items()}
     folders = {name: f"data/results/{safe}" for name, safe in file_names(results).items()}
@@ -99,37 +91,11 @@ def create_archive(
     return Created(target, manifest, notes)
 
 
-def write_bag(
-    target: Path, content: Mapping[str, Path | bytes], manifest: Manifest, expected: Mapping[str, str]
-) -> None:
-    """The bag takes its name only when it is whole, and its copies have the `expected` checksums."""
-    _sweep(target.absolute().parent)
-    with new_folder(target) as staged:
-        for name, source in content.items():
-            path = staged / name.removeprefix("data/")  # bagit moves everything into data/
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(source) if isinstance(source, bytes) else shutil.copyfile(source, path)
-        info = {"External-Description": manifest.title, "External-Identifier": manifest.number}
-        try:
-            bagit.make_bag(
-                str(staged), {key: text for key, text in info.items() if text}, checksums=["sha256"]
-            )
-        except bagit.BagError as error:
-            raise refuse(target, f"cannot be written ({error})", "Check the folder's permissions.") from None
-        bag = Archive(staged)
-        if faults := list(bag.faults()):
-            raise refuse(target, f"cannot hold {some(faults)}", "Give the file a plainer name.")
-        if changed := [str(content[name]) for name in expected if checksum(bag.path(name)) != expected[name]]:
-            raise refuse(some(changed), "changed while the paper was rendered", "Archive it again.")
-
-
-def _sweep(folder: Path) -> None:
-    """Remove the hidden staging folders of runs that were killed."""
-    for path in folder.glob(".*.partial"):
-        with suppress(OSError):
-            ours = re.fullmatch(r"\..+\.[0-9a-f]{8}\.partial", path.name)
-            if ours and time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
-                shutil.rmtree(path)
+def _require_portable(copies: Mapping[str, Path]) -> None:
+    remedy = "Rename it, also where the paper or the analysis refers to it. An archive must open anywhere."
+    found = unportable(copies)
+    if found:
+        raise CpueError(*(Problem(str(copies[name]), cause, remedy) for name, cause in found.items()))
 
 
 def _shelf(document: Document) -> Path:

@@ -130,7 +130,7 @@ def test_a_year_of_two_vessels_is_blank_in_every_result(tmp_path):
     assert [one["level"] for one in aside] == [["2004"]]
 
 
-@pytest.mark.parametrize("failing", ["shutil.copyfile", "bagit.make_manifests", "pathlib.Path.rename"])
+@pytest.mark.parametrize("failing", ["shutil.copyfile", "pathlib.Path.write_bytes", "pathlib.Path.rename"])
 def test_a_failed_write_leaves_nothing(tmp_path, cpue, monkeypatch, failing):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -156,12 +156,12 @@ def test_an_input_edited_during_the_render_is_refused(tmp_path, cpue, monkeypatc
 
 
 STALLED = """
-import sys, time, bagit
+import pathlib, sys, time
 from cpue_lib.cli import main
 from cpue_lib.publish.archive import create
 from tests.archiving import quick_render
 create.render = quick_render
-bagit._make_tagmanifest_file = lambda *_, **__: (print("almost done", flush=True), time.sleep(600))
+pathlib.Path.rename = lambda *_, **__: (print("almost done", flush=True), time.sleep(600))
 main(["archive", sys.argv[1]])
 """
 
