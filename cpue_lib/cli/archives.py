@@ -1,5 +1,6 @@
 """Commands that freeze, prove and compare revisions, and hand the index on."""
 
+import math
 import re
 import signal
 import sys
@@ -7,6 +8,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 from click.core import ParameterSource
@@ -16,6 +18,8 @@ from cpue_lib.errors import counted, refuse
 
 INCOMPLETE = 3  # the exit status of a verification that lacks its data; click uses 2 for a wrong call
 _YEAR = click.IntRange(1, 9999)
+_EXPORTS = ("ss", "bam", "jabba", "csv", "covariance", "xlsx")
+_SERVES = {"month": ["ss", "csv"], "fleet": ["ss"], "units": ["ss"], "years": ["jabba"]}  # formats by option
 
 
 def _show(lines: Iterable[str]) -> None:
@@ -123,33 +127,24 @@ def diff(old: Path, new: Path) -> None:
 @click.command()
 @click.argument("source", type=PATH)
 @click.option("--out", type=PATH, required=True, help="The folder to write into.")
-@click.option(
-    "--to",
-    "formats",
-    multiple=True,
-    type=click.Choice(["ss", "jabba", "covariance", "xlsx"]),
-    help="By default all four.",
-)
+@click.option("--to", "formats", multiple=True, type=click.Choice(_EXPORTS), help="By default all.")
 @click.option("--index", "indices", multiple=True, metavar="NAME", help="An index to export. By default all.")
 @click.option(
-    "--month", type=click.FloatRange(1, 13, max_open=True), default=7, show_default=True, help="For ss."
+    "--month",
+    type=click.FloatRange(1, 13, max_open=True),
+    default=7,
+    show_default=True,
+    help="For ss and csv.",
 )
 @click.option(
     "--fleet", type=click.IntRange(1), default=1, show_default=True, help="For ss: that of the first index."
 )
-@click.option("--years", type=(_YEAR, _YEAR), metavar="FIRST LAST", help="For jabba: the assessment's years.")
-def export(
-    source: Path,
-    out: Path,
-    formats: tuple[str, ...],
-    indices: tuple[str, ...],
-    month: float,
-    fleet: int,
-    years: tuple[int, int] | None,
-) -> None:
-    """Write Stock Synthesis and JABBA input, a covariance and a workbook.
+@click.option("--units", type=click.Choice(["numbers", "biomass"]), help="For ss: what the index measures.")
+@click.option("--years", type=(_YEAR, _YEAR), metavar="FIRST LAST", help="For jabba: the years of the catch.")
+def export(source: Path, out: Path, formats: tuple[str, ...], **settings: Any) -> None:
+    """Write input for assessment models, a workbook, and scripts that reproduce the index.
 
-    SOURCE is a paper's folder, an analysis file or an archive.
+    SOURCE is a paper's folder, an analysis file or an archive. 'csv' serves WHAM, ASAP, SPiCT and FIMS.
 
     \b
     Examples:
@@ -157,19 +152,19 @@ def export(
       cpue export my-paper --out assessment --to ss --index all --fleet 4 --month 6
       cpue export my-paper --out assessment --to jabba --years 1981 2024
     """
-    from cpue_lib.publish import export as exporting
+    from cpue_lib.publish.export import write
 
-    formats = formats or exporting.FORMATS
-    for name, form in (("month", "ss"), ("fleet", "ss"), ("years", "jabba")):
+    formats = formats or _EXPORTS
+    for name, served in _SERVES.items():
         given = click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT
-        if given and form not in formats:
-            raise refuse(f"--{name}", "would have no effect", f"Remove it, or add '--to {form}'.")
-    if month != month:  # NaN passes click's range
+        if given and not set(served) & set(formats):
+            flag = f"--{name.replace('_', '-')}"
+            raise refuse(flag, "would have no effect", f"Remove it, or add '--to {served[0]}'.")
+    if math.isnan(settings["month"]):  # NaN passes click's range
         raise refuse("--month", "is not a number", "Give a month from 1 to 12.")
-    done = exporting.export(source, out, exporting.Options(formats, indices, month, fleet, years))
+    done = write.export(source, out, write.Options(formats, **settings))
     warn(done.warnings)
-    _show(f"Stock Synthesis: '{name}' is fleet {n}, in month {month:g}" for name, n in done.fleets.items())
-    _show(f"Wrote {path}" for path in done.files)
+    _show([*done.notes, *(f"Wrote {out / name}" for name in done.files)])
 
 
 @click.command()

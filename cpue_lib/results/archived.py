@@ -91,7 +91,17 @@ class Archive:
         texts = [self.read(name) for name in (CHECKSUMS, TAG_CHECKSUMS) if name in self.files]
         lines = [line for text in texts for line in re.split(r"[\r\n]+", text.decode(errors="replace"))]
         matches = filter(None, (re.fullmatch(r"([0-9a-fA-F]{64})[ \t]+(.+)", line) for line in lines))
-        return {_composed(match[2]): match[1].lower() for match in matches}
+        return {_composed(self._decoded(match[2])): match[1].lower() for match in matches}
+
+    def _decoded(self, listed: str) -> str:
+        """BagIt 1.0 percent-encodes three characters of a path. Version 0.97 lists it as it is."""
+        if self._is_draft:
+            return listed
+        return re.sub(r"%(25|0[AD])", lambda code: chr(int(code[1], 16)), listed, flags=re.IGNORECASE)
+
+    @cached_property
+    def _is_draft(self) -> bool:
+        return "bagit.txt" in self.files and b"BagIt-Version: 0." in self.read("bagit.txt")
 
     def fault(self, name: str) -> str | None:
         """How a file departs from the record, if it does."""

@@ -5,7 +5,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cpue_lib.publish.export import usable, workbook
+from cpue_lib.publish.export.series import usable
+from cpue_lib.publish.export.workbook import workbook
 from tests.archiving import ANALYSIS, CONFIDENTIAL, contents, fitted, freeze, make_paper, simulate
 
 MODELS = ("--to", "ss", "--to", "jabba", "--to", "covariance")
@@ -28,14 +29,72 @@ def known(paper):
 
 def test_stock_synthesis(paper, known, cpue, tmp_path):
     done = cpue("export", paper, "--out", tmp_path, "--to", "ss", "--fleet", 4, "--month", 6.5)
-    assert "'all' is fleet 4, in month 6.5" in done.stdout and list(contents(tmp_path)) == [
-        "stock-synthesis.txt"
-    ]
+    assert "'all' is fleet 4, in month 6.5, as numbers (assumed" in done.stdout
+    assert np.loadtxt(tmp_path / "stock-synthesis-fleets.txt").tolist() == [[4, 0, 0, 0], [5, 0, 0, 0]]
     text = (tmp_path / "stock-synthesis.txt").read_text(encoding="ascii")
     rows = np.loadtxt(io.StringIO(text))
     np.testing.assert_allclose(rows[:4], np.c_[known.index, [[6.5, 4]] * 4, known[["index", "log_se"]]], 1e-9)
     assert rows[4:-1, [0, 2]].tolist() == [[2003, 5], [2004, 5], [2006, 5]]
     assert text.endswith("\n-9999 0 0 0 0\n")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "flags", "code"),
+    [
+        ("catch: catch", "catch: catch\n  units: kg per set", [], 1),
+        ("catch: catch", "catch: catch * 0.37", [], 1),
+        ("catch: catch", "catch: catch\n  units: sharks per kg of bait", [], 0),
+        ("catch: catch", "catch: catch * 0.37", ["--units", "numbers"], 0),
+    ],
+)
+def test_stock_synthesis_is_told_numbers_from_biomass(cpue, tmp_path, old, new, flags, code):
+    cpue("export", make_paper(tmp_path, ANALYSIS.replace(old, new)), "--out", tmp_path, "--to", "ss", *flags)
+    assert np.loadtxt(tmp_path / "stock-synthesis-fleets.txt").tolist() == [1, code, 0, 0]
+
+
+def numbers_in(path):
+    """As ADMB reads a data file: every number outside the comments, in order."""
+    lines = path.read_text(encoding="ascii").splitlines()
+    return [float(word) for line in lines if not line.startswith("#") for word in line.split()]
+
+
+def test_bam_gets_the_first_and_last_year_and_plain_cvs(cpue, tmp_path):
+    paper = make_paper(tmp_path)
+    assert "lists its years" not in cpue("export", paper, "--out", tmp_path, "--to", "bam").stderr
+    table = fitted(paper)[1]["all"].table
+    assert numbers_in(tmp_path / "bam.dat") == pytest.approx(
+        [2001, 2006, *table["index"], *table["cv"]], 1e-9
+    )
+
+
+def test_bam_gets_a_list_of_years_where_there_are_gaps(paper, known, cpue, tmp_path):
+    done = cpue("export", paper, "--out", tmp_path, "--to", "bam", "--index", "all")
+    assert "no value in 2002, 2005, so bam.dat lists its years" in done.stderr
+    expected = [4, *known.index, *known["index"], *known["cv"]]
+    assert numbers_in(tmp_path / "bam.dat") == pytest.approx(expected, 1e-9)
+
+
+def test_the_long_table_has_both_measures_of_error(paper, known, cpue, tmp_path):
+    cpue("export", paper, "--out", tmp_path, "--to", "csv", "--index", "all", "--month", 5)
+    table = pd.read_csv(tmp_path / "indices.csv")
+    assert list(table) == ["name", "year", "month", "index", "cv", "se_log"] and set(table["name"]) == {"all"}
+    expected = np.c_[known.index, [5] * 4, known[["index", "cv", "log_se"]]]
+    np.testing.assert_allclose(table.drop(columns="name"), expected, 1e-9)
+
+
+def test_indices_that_share_sets_are_named_in_the_warning_and_in_every_file(cpue, tmp_path):
+    rule = "  {0}: {{keep: [{{where: area == '{0}', because: a region}}]}}\n"
+    paper = make_paper(tmp_path, ANALYSIS + "indices:\n" + rule.format("north") + rule.format("south"))
+    out, forms = tmp_path / "out", ("--to", "ss", "--to", "bam", "--to", "jabba", "--to", "csv")
+    done = cpue("export", paper, "--out", out, *forms)
+    assert "Index 'north' shares sets with 'all'.\n" in done.stderr and "more than once" in done.stderr
+    unmarked = [
+        name for name, raw in contents(out).items() if b"shares sets with 'north', 'south'" not in raw
+    ]
+    assert sorted(unmarked) == ["jabba-cpue.csv", "jabba-se.csv"]
+    apart = cpue("export", paper, "--out", tmp_path / "apart", *forms, "--index", "north", "--index", "south")
+    assert "share" not in apart.stderr + str(contents(tmp_path / "apart"))
+    assert "may share sets" in cpue("export", freeze(paper), "--out", out, *forms).stderr
 
 
 def test_jabba_has_a_row_for_every_year(paper, known, cpue, tmp_path):
@@ -45,7 +104,7 @@ def test_jabba_has_a_row_for_every_year(paper, known, cpue, tmp_path):
         assert list(table) == ["Year", "all", "'=late, ≥2003"] and list(table["Year"]) == [*range(1999, 2009)]
         np.testing.assert_allclose(table["all"], known[column].reindex(table["Year"]), 1e-9)
     done = cpue("export", paper, "--out", tmp_path, "--to", "jabba", "--index", "all", "--years", 2002, 2005)
-    assert "leave out 2001, 2006" in done.stderr
+    assert "leave out 2001, 2006" in done.stderr and "JABBA stops unless" in done.stdout
     assert pd.read_csv(tmp_path / "jabba-se.csv").shape == (4, 2)
 
 
@@ -91,7 +150,7 @@ def test_text_in_the_workbook_is_never_a_formula_and_sheet_names_stay_distinct()
 def test_confidential_years_reach_the_assessment_files_only(cpue, tmp_path):
     paper = make_paper(tmp_path, CONFIDENTIAL)
     done = cpue("export", paper, "--out", tmp_path / "out")
-    assert "include 2003, in which fewer than three vessels" in done.stderr
+    assert "include 2003" in done.stderr
     assert pd.read_csv(tmp_path / "out/jabba-cpue.csv")["all"].notna().all()
     sheets = pd.read_excel(tmp_path / "out/tables.xlsx", sheet_name=None, engine="openpyxl", header=None)
     rows = [row for sheet in sheets.values() for row in sheet.to_numpy() if str(row[0]) in ("2003", "2003.0")]

@@ -1,0 +1,129 @@
+"""What 'cpue export' does: choose the indices, make the files of each format, and say what to watch."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cpue_lib.errors import refuse, some, suggest
+from cpue_lib.files import refuse_inside_archive, write_files
+from cpue_lib.publish.archive.revision import open_revision
+from cpue_lib.publish.export import assessment
+from cpue_lib.publish.export.series import Series, of_archive, of_results
+from cpue_lib.publish.export.workbook import sheets_of, workbook
+
+FOR_ASSESSMENT = ("ss", "bam", "jabba", "csv", "covariance")
+
+
+@dataclass(frozen=True)
+class Options:
+    formats: Sequence[str]
+    indices: Sequence[str] = ()  # by default all
+    month: float = 7
+    fleet: int = 1  # of the first index; the others follow on
+    years: tuple[int, int] | None = None
+    units: str | None = None  # 'numbers' or 'biomass'; by default as the analysis suggests
+
+
+@dataclass
+class Exported:
+    files: dict[str, bytes] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def export(source: Path, out: Path, options: Options) -> Exported:
+    """`source` is a paper's folder, an analysis file or an archive."""
+    refuse_inside_archive(out)
+    revision = open_revision(source)
+    names = list(dict.fromkeys(options.indices or revision.snapshots))
+    for name in names:
+        if name not in revision.snapshots:
+            raise refuse(source, f"has no index '{name}'", suggest(name, revision.snapshots))
+    snapshots = {name: revision.snapshots[name] for name in names}
+    done = Exported(warnings=list(map(str, revision.warnings)))
+    if set(options.formats) & set(FOR_ASSESSMENT):
+        if revision.results:
+            indices = of_results({name: revision.results[name] for name in names}, snapshots)
+        else:
+            indices = of_archive(snapshots, source)
+        _for_assessment(indices, options, done)
+    if "xlsx" in options.formats:
+        done.files["tables.xlsx"] = workbook(list(sheets_of(revision, names)))
+    write_files({out / name: content for name, content in done.files.items()})
+    return done
+
+
+def _for_assessment(indices: list[Series], options: Options, done: Exported) -> None:
+    for series in indices:
+        if series.values.empty:
+            cause = "has no year with a CV, so an assessment cannot weigh it"
+            raise refuse(f"Index '{series.name}'", cause, "Choose the others with --index.")
+        done.warnings += _cautions(series)
+    if any(series.overlap for series in indices):
+        done.warnings.append(
+            "An assessment that takes indices which share sets counts those sets more than once. "
+            "Choose among them with --index."
+        )
+    if "ss" in options.formats:
+        _stock_synthesis(indices, options, done)
+    if "bam" in options.formats:
+        _bam(indices, done)
+    if "jabba" in options.formats:
+        _jabba(indices, options.years, done)
+    if "csv" in options.formats:
+        done.files |= assessment.long_table(indices, options.month)
+    if "covariance" in options.formats:
+        done.files |= assessment.covariances(indices)
+
+
+def _cautions(series: Series) -> Iterator[str]:
+    subject, table = f"Index '{series.name}'", series.table
+    if series.confidential_years:
+        yield (
+            f"{subject}: the assessment files include {some(series.confidential_years, 200)}, "
+            "which the paper withholds. Keep them confidential."
+        )
+    if without := table["year"][table["index"].notna() & ~(table["cv"] > 0)].tolist():
+        yield f"{subject}: {some(without, 200)} left out, for lack of a CV above zero."
+    if series.analysis.simulated:
+        yield f"{subject} comes from simulated data."
+    if series.overlap:
+        yield f"{subject} {series.overlap}."
+
+
+def _stock_synthesis(indices: list[Series], options: Options, done: Exported) -> None:
+    fleets = {series.name: fleet for fleet, series in enumerate(indices, options.fleet)}
+    units = {s.name: options.units or ("biomass" if s.is_biomass else "numbers") for s in indices}
+    done.files |= assessment.stock_synthesis(indices, fleets, units, options.month)
+    assumed = "" if options.units else " (assumed; set it with --units)"
+    done.notes += [
+        f"Stock Synthesis: '{name}' is fleet {fleet}, in month {options.month:g}, as {units[name]}{assumed}"
+        for name, fleet in fleets.items()
+    ]
+
+
+def _bam(indices: list[Series], done: Exported) -> None:
+    done.files |= assessment.bam(indices)
+    for series in indices:
+        if gaps := assessment.gaps(series):
+            done.warnings.append(
+                f"Index '{series.name}' has no value in {some(gaps, 200)}, so bam.dat lists its years. "
+                "BAM's .tpl file must read them as a list, and not as a first and a last year."
+            )
+
+
+def _jabba(indices: list[Series], asked: tuple[int, int] | None, done: Exported) -> None:
+    sampled = [int(year) for series in indices for year in series.table["year"]]
+    known = sorted({year for series in indices for year in series.values.index})
+    first, last = asked or (min(sampled), max(sampled))
+    outside = [year for year in known if not first <= year <= last]
+    if outside == known:
+        remedy = f"The index runs from {known[0]} to {known[-1]}. Give the first year first."
+        raise refuse("--years", f"{first} to {last} holds no year with an index", remedy)
+    if outside:
+        done.warnings.append(f"The JABBA files leave out {some(outside, 200)}, which lie outside --years.")
+    done.files |= assessment.jabba(indices, range(first, last + 1))
+    done.notes.append(
+        f"JABBA: the rows run from {first} to {last}. JABBA stops unless these are the years of its "
+        "catch series: set them with --years."
+    )
