@@ -130,7 +130,9 @@ def test_a_year_of_two_vessels_is_blank_in_every_result(tmp_path):
     assert [one["level"] for one in aside] == [["2004"]]
 
 
-@pytest.mark.parametrize("failing", ["shutil.copyfile", "cpue_lib.publish.archive.bag.checksum", "pathlib.Path.rename"])
+@pytest.mark.parametrize(
+    "failing", ["shutil.copyfile", "cpue_lib.publish.archive.bag.checksum", "pathlib.Path.rename"]
+)
 def test_a_failed_write_leaves_nothing(tmp_path, cpue, monkeypatch, failing):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
