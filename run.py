@@ -3,32 +3,30 @@
 python run.py example   renders the example paper
 python run.py test      runs the tests; further arguments go to pytest
 python run.py lint      runs ruff, mypy and the import-order check
+python run.py oldest    runs the tests in .venv-oldest, with every dependency at its lower bound
 """
 
 import hashlib
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-SCRIPTS = VENV / ("Scripts" if sys.platform == "win32" else "bin")
-PYTHON = SCRIPTS / "python"
-OLDEST = (3, 11)
+OLDEST_PYTHON = (3, 11)
+PYTEST = ["python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
 # For each task: the extras that it needs, and its commands.
-TASKS: dict[str, tuple[str, list[list[object]]]] = {
-    "example": ("", [[PYTHON, "-m", "cpue_lib", "render", "reports/coastal-longline"]]),
-    "test": (
-        "[test]",
-        [[PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]],
-    ),
+TASKS = {
+    "example": ("", [["python", "-m", "cpue_lib", "render", "reports/coastal-longline"]]),
+    "test": ("[test]", [PYTEST]),
+    "oldest": ("[test]", [PYTEST]),
     "lint": (
         "[test,lint]",
         [
-            [PYTHON, "-m", "ruff", "check"],
-            [PYTHON, "-m", "ruff", "format", "--check"],
-            [PYTHON, "-m", "mypy"],
-            [SCRIPTS / "lint-imports"],
+            ["python", "-m", "ruff", "check"],
+            ["python", "-m", "ruff", "format", "--check"],
+            ["python", "-m", "mypy"],
+            ["lint-imports"],
         ],
     ),
 }
@@ -39,35 +37,47 @@ def run(*command: object) -> None:
         sys.exit(code)
 
 
-def set_up(extras: str) -> None:
+def program(venv: Path, name: str) -> Path:
+    return venv / ("Scripts" if sys.platform == "win32" else "bin") / name
+
+
+def lower_bounds() -> list[str]:
+    """Each dependency, pinned to the oldest release that pyproject.toml allows."""
+    import tomllib  # after the check of Python's version, since older ones lack it
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return [re.sub(r">=([^,;]+)[^;]*", r"==\1", line) for line in project["dependencies"]]
+
+
+def set_up(venv: Path, requirements: list[str]) -> None:
     """Installs again only when the requirements, or the project's place, have changed."""
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{extras}".encode()).hexdigest()
-    done = VENV / f"installed-{wanted[:16]}"
+    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{requirements}".encode()
+    done = venv / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
     if not done.exists():
-        print(f"Installing into {VENV}. The first time, this takes a few minutes.", flush=True)
-        run(sys.executable, "-m", "venv", VENV)
-        run(
-            PYTHON,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--editable",
-            f".{extras}",
-        )
+        print(f"Installing into {venv}. The first time, this takes a few minutes.", flush=True)
+        run(sys.executable, "-m", "venv", venv)
+        # Python compiles a module when it is first used, and most are never used.
+        options = ["--quiet", "--disable-pip-version-check", "--no-compile", "--prefer-binary"]
+        run(program(venv, "python"), "-m", "pip", "install", *options, *requirements)
         done.touch()
 
 
 def main(arguments: list[str]) -> None:
-    if sys.version_info < OLDEST:
+    if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"cpue-lib needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if not arguments or arguments[0] not in TASKS:
         sys.exit(__doc__)
-    extras, commands = TASKS[arguments[0]]
-    set_up(extras)
-    for command in commands:
-        run(*command, *arguments[1:] * (len(commands) == 1))
+    task, *further = arguments
+    extras, commands = TASKS[task]
+    venv, requirements = ROOT / ".venv", ["--editable", f".{extras}"]
+    if task == "oldest":
+        if sys.version_info[:2] != OLDEST_PYTHON:
+            sys.exit("Run this task with Python 3.11: the oldest releases have no wheels for later ones.")
+        venv = ROOT / ".venv-oldest"
+        requirements += lower_bounds()
+    set_up(venv, requirements)
+    for name, *options in commands:
+        run(program(venv, name), *options, *(further if len(commands) == 1 else []))
 
 
 if __name__ == "__main__":
