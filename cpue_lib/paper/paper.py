@@ -4,18 +4,18 @@ import os
 import platform
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from cpue_lib.diagnostics.disclosure import require_publishable
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.paper import continuity, values
 from cpue_lib.paper.catalogue import COMPARISON, TABLES, Catalogue, Float
-from cpue_lib.paper.facts import Facts, facts
+from cpue_lib.paper.facts import facts
 from cpue_lib.paper.figures import figure
 from cpue_lib.paper.markdown import Markdown, div, escape
+from cpue_lib.paper.sections import Sections
 from cpue_lib.paper.tables import writers
 from cpue_lib.paper.tables.table import Table
-from cpue_lib.paper.words import Words, listed
+from cpue_lib.paper.words import Words
 from cpue_lib.results.study import study
 from cpue_lib.version import VERSION
 
@@ -36,9 +36,10 @@ class Paper:
     """The text, tables, figures and values of one analysis. Each method returns Markdown for Quarto to show.
 
     `index` names one of the analysis's indices, and is by default the first.
+    With `appendix`, the results leave to `text("appendix")` the tables and figures that it shows.
     """
 
-    def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml") -> None:
+    def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml", *, appendix: bool = False) -> None:
         path = Path(analysis)
         self._study = study(path)
         require_publishable(self._study.spec, [evidence.result for evidence in self._study.indices.values()])
@@ -49,12 +50,17 @@ class Paper:
         self._words = Words([folder / "text", root / "templates" / "text"])
         self._facts = {name: facts(evidence) for name, evidence in self._study.indices.items()}
         self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
-        self._placed: set[str] = set()
+        software = {"cpue-lib": VERSION, "Python": platform.python_version()}
+        software |= {each: version(each) for each in _SOFTWARE}
+        shared = {"software": software, "checksums": self._study.checksums}
+        self._sections = Sections(
+            self._facts, self._catalogue, self._words, self._markdown, appendix=appendix, shared=shared
+        )
         self._last: _Block | None = None
 
     def text(self, name: str, index: str | None = None) -> Markdown:
         """A generated section, such as 'methods', or one of its paragraphs."""
-        return self._shown(self._text(name, self._index(index)), f"text(‘{name}’)")
+        return self._shown(self._sections.text(name, self._index(index)), f"text(‘{name}’)")
 
     def table(self, name: str, index: str | None = None) -> Markdown:
         """A table, placed here. A generated section that comes later leaves it out."""
@@ -117,42 +123,5 @@ class Paper:
             raise refuse(
                 self._study.spec.place(index), cause, "Add the settings that it needs, or remove the chunk."
             )
-        self._placed |= {item.label for item in items}
+        self._sections.placed |= {item.label for item in items}
         return self._shown("\n\n".join(map(self._markdown, items)), f"{noun}(‘{name}’)")
-
-    def _text(self, name: str, index: str) -> Markdown:
-        catalogue, everyone = self._catalogue, list(self._facts.values())
-
-        def floats(kind: str, name: str) -> Markdown:
-            own = [item for item in catalogue.of(kind, name, index) if item.label not in self._placed]
-            shown = [self._markdown(item) for item in own if catalogue.is_first_with(kind, name, index, item)]
-            return Markdown("\n\n".join(shown))
-
-        def reference(label: str, variant: str | None = None) -> Markdown:
-            kind, _, name = label.partition("-")
-            items = [item for item in catalogue.of(kind, name, index) if variant in (None, item.variant)]
-            return Markdown(listed(f"@{item.label}" for item in items))
-
-        def text(name: str, of: Facts | None = None) -> Markdown:
-            return self._text(name, of["name"] if of else index)
-
-        def differing(name: str) -> Markdown:
-            """A paragraph, unless it is word for word that of the first index."""
-            own = text(name)
-            return Markdown() if own == text(name, everyone[0]) else own
-
-        context: dict[str, Any] = {
-            "indices": everyone,
-            "first": everyone[0],
-            "text": text,
-            "differing": differing,
-            "table": lambda name: floats("tbl", name),
-            "figure": lambda name: floats("fig", name),
-            "ref": reference,
-            "suffixes": {name: Markdown(suffix) for name, suffix in catalogue.suffixes.items()},
-        }
-        if name == "provenance":
-            software = {"cpue-lib": VERSION, "Python": platform.python_version()}
-            context |= {"software": software | {each: version(each) for each in _SOFTWARE}}
-            context |= {"checksums": self._study.checksums}
-        return self._words.markdown(name, **self._facts[index], **context)

@@ -3,13 +3,13 @@
 import math
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import yaml
-from jinja2 import StrictUndefined, Template, TemplateError
+from jinja2 import StrictUndefined, Template, TemplateError, Undefined
 from jinja2.sandbox import SandboxedEnvironment
 
 from cpue_lib.errors import refuse, suggest
@@ -51,11 +51,22 @@ def sentences(parts: Iterable[str]) -> Markdown:
     return Markdown("\n".join(escape(part) for part in parts if part))
 
 
-def then(loop: Any) -> str:
-    """What follows an item of a list that a template writes in a loop."""
+def paragraph(parts: Iterable[str]) -> Markdown:
+    """The same, even where a text has several paragraphs."""
+    return Markdown(re.sub(r"\n\s*\n", "\n", sentences(parts)))
+
+
+def then(loop: Any, end: str = "") -> str:
+    """What follows an item of a list that a template writes in a loop. `end` follows the last."""
     if loop.revindex == 2:
         return " and" if loop.length == 2 else ", and"
-    return "" if loop.last else ","
+    return end if loop.last else ","
+
+
+def agree(subject: Sized | float, one: str = "was", several: str = "were") -> str:
+    """The word that agrees with a list or a number."""
+    number = len(subject) if isinstance(subject, Sized) else subject
+    return one if number == 1 else several
 
 
 def capital(text: str) -> str:
@@ -64,7 +75,33 @@ def capital(text: str) -> str:
     return type(text)(text[:1].upper() + text[1:]) if first == first.lower() else text
 
 
+def under(content: str, marks: str, heading: str, attributes: str = "") -> Markdown:
+    """The content with a heading over it, or nothing where there is no content."""
+    if not content.strip():
+        return Markdown()
+    return Markdown(f"{marks} {heading} {attributes}".rstrip() + f"\n\n{content.strip()}\n")
+
+
+class Named(str):
+    """A key that brings its own words, for an author's copy of a list that was made before the key."""
+
+    words: str
+
+    @classmethod
+    def of(cls, key: str, words: str) -> "Named":
+        named = cls(key)
+        named.words = words
+        return named
+
+
+class _Environment(SandboxedEnvironment):
+    def getitem(self, obj: Any, argument: Any) -> Any:
+        found = super().getitem(obj, argument)
+        return argument.words if isinstance(found, Undefined) and isinstance(argument, Named) else found
+
+
 _FILTERS = {
+    "agree": agree,
     "amount": numbers.amount,
     "fixed": numbers.fixed,
     "given": numbers.given,
@@ -75,15 +112,19 @@ _FILTERS = {
     "capital": capital,
     "count": count_of,
     "listed": listed,
+    "paragraph": paragraph,
     "plural": plural,
     "sentences": sentences,
     "then": then,
+    "under": under,
+    "quoted": lambda text: f"“{text}”",
+    "file_name": lambda path: PureWindowsPath(path).name,
 }
 
 
 @cache
 def _compiled(source: str, markdown: bool) -> Template:
-    environment = SandboxedEnvironment(
+    environment = _Environment(
         undefined=StrictUndefined,
         optimized=False,  # it costs more than it saves on templates that run once or twice
         finalize=escape if markdown else None,
@@ -109,21 +150,33 @@ def _render(source: str, place: object, markdown: bool, context: dict[str, Any])
         raise refuse(f"{place}{line}", str(error.message), remedy) from None
 
 
+def texts_in(folder: Path) -> dict[str, Path]:
+    """A folder's templates by name, with those of the methods' parts."""
+    paths = [*sorted(folder.glob("*.*")), *sorted(folder.glob("parts/*.*"))]
+    return {path.stem: path for path in paths if path.suffix in (".md", ".yml")}
+
+
 class Words:
     """Looks for each template in the given folders in turn, and last among the shipped ones."""
 
     def __init__(self, folders: Sequence[Path]) -> None:
-        self.folders = [*folders, SHIPPED]
+        self._shipped = texts_in(SHIPPED)
+        self._own = [each for folder in reversed(folders) for each in texts_in(folder).items()]
+        every = [*self._shipped.items(), *self._own]
+        self._texts = {name: path for name, path in every if path.suffix == ".md"}
         self._phrases: dict[str, dict[str, tuple[str, Path]]] = {}
 
     def names(self) -> list[str]:
-        return sorted({path.stem for folder in self.folders for path in folder.glob("*.md")})
+        return sorted(self._texts)
+
+    def has(self, name: str) -> bool:
+        return name in self._texts
 
     def markdown(self, name: str, /, **context: Any) -> Markdown:
         """The paragraph or section NAME.md. Every value in it is escaped."""
-        if name not in self.names():
+        if not self.has(name):
             raise refuse(f"'{name}'", "is not a generated text", suggest(name, self.names()))
-        path = next(path for folder in self.folders if (path := folder / f"{name}.md").is_file())
+        path = self._texts[name]
         return Markdown(_render(read_text(path), path, True, context))
 
     def caption(self, file: str, key: str, /, **context: Any) -> Markdown:
@@ -141,19 +194,23 @@ class Words:
         return one_line(_render(source, f"{path}, '{key}'", markdown, context))
 
     def _read(self, file: str) -> dict[str, tuple[str, Path]]:
-        found: dict[str, tuple[str, Path]] = {}
-        for path in (folder / f"{file}.yml" for folder in reversed(self.folders)):
-            try:
-                entries = yaml.load(read_text(path), yaml.BaseLoader) or {} if path.is_file() else {}
-            except yaml.YAMLError as error:
-                raise refuse(
-                    path, f"is not valid YAML ({error})", "Write each as 'key: >-' and its text."
-                ) from None
-            if not isinstance(entries, dict) or not all(isinstance(text, str) for text in entries.values()):
-                raise refuse(
-                    path, "is not a list of 'key: text' entries", "Write each as 'key: >-' and its text."
-                )
-            for key in entries.keys() - found.keys() if found else ():
-                raise refuse(path, f"'{key}' is not a known entry", suggest(key, found))
-            found |= {key: (text, path) for key, text in entries.items()}
+        """The entries of FILE.yml and of every part's NAME-FILE.yml. Authors may only replace entries."""
+        files = {path.name: path for path in self._shipped.values() if path.name.endswith(f"{file}.yml")}
+        found = {key: (text, path) for path in files.values() for key, text in _entries(path).items()}
+        for path in (path for _, path in self._own if path.name in files):
+            for key, text in _entries(path).items():
+                if key not in found:
+                    raise refuse(path, f"'{key}' is not a known entry", suggest(key, found))
+                found[key] = (text, path)
         return found
+
+
+def _entries(path: Path) -> dict[str, str]:
+    remedy = "Write each as 'key: >-' and its text."
+    try:
+        entries = yaml.load(read_text(path), yaml.BaseLoader) or {}
+    except yaml.YAMLError as error:
+        raise refuse(path, f"is not valid YAML ({error})", remedy) from None
+    if not isinstance(entries, dict) or not all(isinstance(text, str) for text in entries.values()):
+        raise refuse(path, "is not a list of 'key: text' entries", remedy)
+    return entries

@@ -1,0 +1,110 @@
+"""Choices in the account of an index's results."""
+
+import math
+
+from cpue_lib.paper.facts import Facts
+from cpue_lib.paper.words import Named, Words
+from cpue_lib.spec.families import BINOMIAL
+
+
+def choices(own: Facts, first: Facts, words: Words) -> Facts:
+    components = {name: each | _component(each, own) for name, each in own["components"].items()}
+    same_data = own["has_sets"] and first["has_sets"] and own["data_digest"] == first["data_digest"]
+    compared = [family for family in own.get("families", [])[1:] if math.isfinite(family["gap"])]
+    return {
+        "components": components,
+        "fitted_components": [each for each in components.values() if each["fit"]],
+        "mixed_components": [each for each in components.values() if each["random"]],
+        "same_data": same_data,
+        "repeats_sampling": own is not first and own["report"].brief and same_data,
+        "family_labels": [family["label"] for family in own.get("families", [])],
+        "compared_families": compared,
+        "distinct_families": [family for family in compared if family["clear"]],
+        **_series(own),
+        **_checks(own, words),
+    }
+
+
+def _series(own: Facts) -> Facts:
+    by_cv = sorted(own["with_cv"], key=lambda row: row["cv"])
+    resampling = own.get("resampling")
+    return {
+        "has_range": len(own["estimated"]) > 1,
+        "has_cv_range": len(by_cv) > 1,
+        "lowest_cv": by_cv[0] if by_cv else None,
+        "highest_cv": by_cv[-1] if by_cv else None,
+        "latest_has_limits": bool(own["latest"]) and math.isfinite(own["latest"]["cv"]),
+        "lost_replicates": bool(resampling and resampling.fewest < resampling.replicates),
+        "certain_years": own["years_without_zeros"] if own["structure"] == "delta" else [],
+        "trend_is": _trend_is(own),
+    }
+
+
+def _trend_is(own: Facts) -> str | None:
+    trend = own["trend"]
+    if not trend:
+        return None
+    if trend.p >= 0.05:
+        return "not significant"
+    return "rising" if trend.change > 0 else "falling"
+
+
+def _checks(own: Facts, words: Words) -> Facts:
+    checks = {
+        Named.of(key, words.plain("checks", f"{key}.flag", **own)): check
+        for key, check in own["checks"].items()
+    }
+    return {"checks": checks, "flags": [key.words for key, check in checks.items() if check.flagged]}
+
+
+def _component(component: Facts, own: Facts) -> Facts:
+    model, fit = own["model"], component["fit"]
+    wants_scale = component["name"] == BINOMIAL and own["binomial_scale"] == "pearson"
+    reduction = component["pct_diff"]
+    deviance_is = None
+    if own["structure"] == "delta" and model.selection == "forward" and reduction is not None and fit:
+        deviance_is = "lower" if reduction >= 0 else "higher"
+    return {
+        "outcome": _outcome(component),
+        "deviance_is": deviance_is,
+        "deviance_change": abs(reduction) / 100 if deviance_is else None,
+        "random_is": _random_is(component, own),
+        "scale_fell_back": bool(wants_scale and fit and fit.scale == 1),
+        "ranked_influence": sorted(component["influence"].items(), key=lambda item: -item[1]),
+        **_set_aside(component),
+    }
+
+
+def _outcome(component: Facts) -> str:
+    if not component["fit"]:
+        return "not fitted"
+    if component["constant"]:
+        return "constant"
+    return "one term" if len(component["terms"]) == 1 else "several terms"
+
+
+def _random_is(component: Facts, own: Facts) -> str | None:
+    if component["tried"]:
+        return "chosen" if component["random"] else "rejected"
+    if component["random"]:
+        return "given"
+    return "impossible" if own["model"].random and component["fit"] else None
+
+
+def _set_aside(component: Facts) -> Facts:
+    """A year that was set aside at once is named with the index, and not here."""
+    withheld: dict[str, int] = {}
+    named = []
+    for level in component["set_aside"]:
+        if level["withheld"]:
+            withheld[level["factor"]] = withheld.get(level["factor"], 0) + 1
+        elif not (level["is_year"] and level["at_once"]):
+            case = "all" if level["positive"] else "none"
+            named.append(level | {"case": case if level["at_once"] else f"{case} left"})
+    of_factors = [level for level in named if not level["is_year"]]
+    return {
+        "withheld_aside": sorted(withheld.items()),
+        "named_aside": named,
+        "zero_levels": [level for level in of_factors if not level["positive"]],
+        "positive_levels": [level for level in of_factors if level["positive"]],
+    }
