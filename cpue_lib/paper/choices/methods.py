@@ -79,6 +79,9 @@ def _averaging(own: Facts, first: Facts) -> Facts:
     return {
         "sas_conventions": _sas_conventions(own, first),
         "margins": _margins(own),
+        "frame_is": _frame_is(own),
+        "has_random_effects": "random_effects" in own["worded_parts"]
+        or any(component["random"] for component in own["components"].values()),
         "containment_df": model.may_be_mixed(POSITIVE) and conventions.correction_df == "containment",
         "standard_errors": _standard_errors(own, first),
         "binomial_scale": conventions.binomial_scale if has_scale else None,
@@ -95,6 +98,15 @@ def _margins(own: Facts) -> str | None:
     if _structure(own) != "delta" or own["conventions"].margins != "observed":
         return "equal"
     return "observed, weighted" if own["model"].weights == "area" else "observed"
+
+
+def _frame_is(own: Facts) -> str | None:
+    frame = own.get("frame")
+    if frame is None:
+        return None
+    if frame.file:
+        return "cells with areas" if frame.area else "cells"
+    return "weighted sets" if own["model"].weights == "area" else "sets"
 
 
 def _standard_errors(own: Facts, first: Facts) -> str | None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from cpue_lib.files import write_files
+from cpue_lib.paper.figures import typeface
 from cpue_lib.paper.figures.sheet import STYLE, Sheet
 from cpue_lib.paper.markdown import FIGURES, Markdown, attribute
 
@@ -40,10 +41,12 @@ def digest(*parts: object) -> str:
 
 def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     """Draws the figure unless its file is there under this key, which covers analysis, data and code."""
-    stem = f"{figure.label}.{digest(key, figure.shows)[:12]}"
+    font = typeface.main_font()
+    stem = f"{figure.label}.{digest(key, figure.shows, font)[:12]}"
     wanted = [FIGURES / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
     if missing := [path for path in wanted if not path.is_file()]:
-        write_files(dict(zip(missing, drawn(figure, [path.suffix[1:] for path in missing]), strict=True)))
+        files = drawn(figure, [path.suffix[1:] for path in missing], font)
+        write_files(dict(zip(missing, files, strict=True)))
         for stale in FIGURES.glob(f"{figure.label}.{'?' * 12}.???"):
             if stale.stem != stem:
                 stale.unlink(missing_ok=True)
@@ -51,16 +54,17 @@ def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     return Markdown(f"![{figure.caption}]({wanted[0].as_posix()}){{{options}}}")
 
 
-def drawn(figure: Figure, kinds: list[str]) -> list[bytes]:
+def drawn(figure: Figure, kinds: list[str], font: str = "") -> list[bytes]:
     import matplotlib.style
 
     files = []
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+    style = STYLE | {"font.family": typeface.installed(font)}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.draw(sheet := Sheet())
         for kind in kinds:
             out = io.BytesIO()
             unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
             sheet.finished().savefig(out, format=kind, dpi=_DPI[kind], metadata=unsigned)
-            files.append(out.getvalue())
+            files.append(typeface.inheriting(out.getvalue(), font) if kind == "svg" else out.getvalue())
     return files

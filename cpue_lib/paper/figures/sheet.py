@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.paper.figures.typeface import SHIPPED_FONTS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,15 +21,16 @@ if TYPE_CHECKING:
 WIDTH, TALLEST = 6.5, 7.9
 DARK, LIGHT, ACCENT, GREY = "#17405c", "#c3d6e5", "#c85200", "#6e6e6e"
 STYLE: dict[str, Any] = {
-    "font.size": 8,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7.5,
+    "font.family": SHIPPED_FONTS,
+    "font.size": 9.5,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "legend.fontsize": 9,
     "legend.frameon": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
-    "axes.titlesize": 8,
+    "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
@@ -41,13 +43,14 @@ STYLE: dict[str, Any] = {
     "lines.markersize": 3.5,
     "text.parse_math": False,
     "text.hinting": "no_hinting",
+    "svg.fonttype": "none",
     "svg.hashsalt": "cpue-lib",
 }
 # Okabe and Ito's colours. Markers and dashes repeat the difference for greyscale.
 _COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000")
 _RATIO_STEPS = (1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 2, 5, 10, 100, 1000)
 _DASHES = ("-", "--", "-.", ":")
-_CHARACTER, _LINE = 0.062, 0.115  # inches, at the size of tick labels
+_CHARACTER, _LINE = 0.062, 0.135  # inches, at the size of tick labels
 LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.2
 
 
@@ -126,7 +129,7 @@ class Sheet:
             handles, labels, loc="upper center", ncols=across, borderpad=0, handlelength=2.6
         )
         self._legends.append((legend, self.height - 0.04))
-        self.height += 0.06 + 0.165 * lines
+        self.height += 0.06 + 0.19 * lines
 
     def ratios(self, axis: Axis, ticks: int) -> None:
         """A logarithmic axis around 1, with a few plain labels."""
@@ -187,10 +190,16 @@ class Sheet:
 
 
 def with_gaps(years: Ints, values: Floats) -> tuple[Ints, Floats]:
-    """Every year from the first to the last, so that a line breaks where a year was not sampled."""
-    filled = np.full(np.ptp(years) + 1, np.nan)
-    filled[years - years[0]] = values
-    return np.arange(years[0], years[-1] + 1), filled
+    """The series with a blank wherever the survey was interrupted, so that a line breaks there.
+
+    A step is an interruption if it is at least twice as long as those beside it. A survey that is run every
+    second or third year is thus joined up.
+    """
+    steps = np.diff(years)
+    padded = np.pad(steps, 1)
+    beside = np.maximum(padded[:-2], padded[2:])
+    after = np.flatnonzero((steps >= 2 * beside) & (beside > 0)) + 1
+    return np.insert(years, after, years[after] - 1), np.insert(np.asarray(values, float), after, np.nan)
 
 
 def isolated(values: Floats) -> Mask:
