@@ -1,7 +1,8 @@
 """Puts a paper's sections together from the shared texts, the texts of the methods' parts, and the floats.
 
 For an index with the part NAME, `NAME-replaces-TEXT.md` stands in for a shared text, and `NAME-after-TEXT.md`
-follows it. With an appendix, whatever `appendix.md` shows is left out of the other sections.
+follows it. With an appendix, the summary shows the index, and the results leave out what
+the summary or `appendix.md` shows.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -40,6 +41,7 @@ class Sections:
         shared: Mapping[str, Any] | None = None,
     ) -> None:
         self.placed: set[str] = set()  # the labels of the floats that the author has put somewhere
+        self._in_summary: set[str] = set()
         self._facts = with_choices(facts, words, catalogue.suffixes)
         self._catalogue, self._words, self._write, self._appendix = catalogue, words, write, appendix
         self._first = next(iter(self._facts.values()))
@@ -56,10 +58,18 @@ class Sections:
         if is_appendix and not self._appendix:
             remedy = 'Write Paper("analysis.yml", appendix=True) in the first chunk.'
             raise refuse(f"text('{name}')", "would repeat the tables and figures of the results", remedy)
-        elsewhere = self.placed if is_appendix else self.placed | self._in_appendix
+        elsewhere = set(self.placed)
+        if name != "summary":
+            elsewhere |= self._in_summary
+        if not is_appendix:
+            elsewhere |= self._in_appendix
 
         def show(item: Float) -> Markdown:
-            return Markdown() if item.label in elsewhere else self._write(item)
+            if item.label in elsewhere:
+                return Markdown()
+            if name == "summary":
+                self._in_summary.add(item.label)
+            return self._write(item)
 
         return self._text(show, index, name)
 
