@@ -21,7 +21,6 @@ from threadpoolctl import threadpool_limits
 
 from cpue_lib.errors import CpueError
 from cpue_lib.index.estimators.glm import with_bootstrap, with_full_model
-from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.record import plain
 from data.designs import DESIGNS
@@ -63,7 +62,8 @@ class Study:
                 yield KNOWN_TERMS, self.known.fit(seed)
         with suppress(CpueError):
             yield "default", (result := self.default.fit(seed))
-            refitter = Refitter.of(result.survey, result.analysis.model, result.components)
+            refitter = result.refitter
+            assert refitter is not None
             yield "full", with_full_model(result, refitter)
             reseeded = replace(refitter, model=refitter.model.model_copy(update={"seed": seed}))
             yield "bootstrap", with_bootstrap(result, reseeded, RESAMPLES, self.design)

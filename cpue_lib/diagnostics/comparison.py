@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.diagnostics.residuals import limit_of
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
@@ -84,9 +83,9 @@ def _errors(result: IndexResult, family: FamilyName) -> Floats | str:
 def _predict(component: Component, terms: list[Term], times: Floats, codes: dict[str, Ints]) -> Floats:
     """The component's factor of the expected CPUE."""
     final = fit_terms(component, terms, None, times, held=0.0)
-    limit, fit = limit_of(final, codes), final.fit
+    limit, fit = final.limit(codes), final.fit
     if fit is None:
         return (limit > 0).astype(float)
     linear = fit.linear(codes)
     mean = fit.family.rate(linear + fit.scale / 2 if fit.family.logs_response else linear)
-    return np.where(limit == 0, mean, limit > 0)
+    return np.where(np.isinf(limit), limit > 0, mean)

@@ -4,15 +4,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
-from cpue_lib.index.estimate import estimate
 from cpue_lib.index.refitting import Refitter
-from cpue_lib.models.algebra import FitFailure, group_sums, row_variances
+from cpue_lib.models.algebra import FitFailure, Matrix, row_variances
 from cpue_lib.models.final import refit
 from cpue_lib.models.result import Fit
-from cpue_lib.models.rows import YEAR, Term
+from cpue_lib.models.rows import YEAR, Term, variables_of
 from cpue_lib.survey.result import Survey
 
 
@@ -29,32 +29,40 @@ class Influence:
 
 
 def influences(survey: Survey, fit: Fit, sets: Ints) -> list[Influence]:
-    """For the variables in no interaction: only their contribution is free of the coding."""
-    terms = fit.design.terms
+    """For the variables in no interaction: only their contribution is free of the coding.
+
+    For the same reason a nested factor's contribution includes that of the factors around it.
+    """
+    terms, nested = fit.design.terms, fit.nested
     crossed = {name for term in terms if len(term) > 1 for name in term}
+    outer = {name for names in nested.values() for name in names}
     x = fit.design.at({name: variable.codes[sets] for name, variable in survey.variables.items()})
     found = []
-    for term in terms:
-        if term == YEAR or crossed.intersection(term) or not (own := fit.design.columns_of(term)).any():
+    for name in variables_of(terms):
+        together = [name, *nested.get(name, ())]
+        own = fit.design.columns_of(*((each,) for each in together))
+        if name == "year" or name in outer or crossed.intersection(together) or not own.any():
             continue
-        level, names = groups_of(survey.variables[term[0]])
-        columns = x[:, np.flatnonzero(own)]
-        by_year = _centred_means(columns, survey.year[sets], len(survey.years))
-        by_level = _centred_means(columns, level[sets], len(names))
-        delta = by_year @ fit.beta[own]
-        variances = row_variances(by_level, fit.covariance[np.ix_(own, own)])
+        level, names = groups_of(survey.variables[name])
+        columns = x @ diags_array(own.astype(float))
+        mean = np.ravel(columns.sum(axis=0)) / len(sets)
+        by_year, has_year = _means(columns, survey.year[sets], len(survey.years))
+        by_level, has_level = _means(columns, level[sets], len(names))
+        delta = np.where(has_year, by_year @ fit.beta - mean @ fit.beta, np.nan)
+        effect = np.where(has_level, by_level @ fit.beta - mean @ fit.beta, np.nan)
+        reach = fit.covariance @ mean
+        variances = row_variances(by_level, fit.covariance) - 2 * (by_level @ reach) + mean @ reach
+        se = np.where(has_level, np.sqrt(np.maximum(variances, 0)), np.nan)
         overall = float(np.expm1(np.nanmean(np.abs(delta))))
-        effect, se = by_level @ fit.beta[own], np.sqrt(np.maximum(variances, 0))
-        found.append(Influence(term[0], np.exp(delta), overall, effect, se, sets))
+        found.append(Influence(name, np.exp(delta), overall, effect, se, sets))
     return found
 
 
-def _centred_means(columns: Floats, group: Ints, groups: int) -> Floats:
-    sums = np.zeros((groups, columns.shape[1]))
-    sums[: group.max() + 1] = group_sums(columns, np.ones(len(group)), group)
-    sizes = np.bincount(group, minlength=groups)[:, None]
-    means = np.divide(sums, sizes, out=np.full_like(sums, np.nan), where=sizes > 0)
-    return np.asarray(means - sums.sum(axis=0) / len(group))
+def _means(columns: Matrix, group: Ints, groups: int) -> tuple[Matrix, Mask]:
+    """The columns' means in each group, and which groups have any set."""
+    sizes = np.bincount(group, minlength=groups)
+    shares = csr_array((1 / sizes[group], (group, np.arange(len(group)))), (groups, len(group)))
+    return shares @ columns, sizes > 0
 
 
 def step_series(refitter: Refitter) -> dict[Term, Floats]:
@@ -70,5 +78,5 @@ def step_series(refitter: Refitter) -> dict[Term, Floats]:
                 )
                 for name, final in refitter.finals.items()
             }
-            series[last] = estimate(finals, refitter.model, len(refitter.survey.years)).index
+            series[last] = refitter.estimate(finals).index
     return series

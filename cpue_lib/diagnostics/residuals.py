@@ -26,21 +26,14 @@ class Residuals:
 
 
 def limit_of(final: Final, codes: dict[str, Ints]) -> Floats:
-    """The infinite linear predictor of sets in levels that were set aside, and zero for the rest."""
-    limit = np.zeros(len(codes["year"]))
-    for aside in reversed(final.set_aside):  # the first level to be set aside decides
-        inside = np.logical_and.reduce(
-            [codes[n] == code for n, code in zip(aside.term, aside.level, strict=True)]
-        )
-        limit[inside] = np.inf if aside.positive else -np.inf
-    return limit
+    return final.limit(codes)
 
 
 def residuals(component: Component, final: Final) -> Residuals | None:
     """None where there is no fit, or where it is exact."""
     if (fit := final.fit) is None or not fit.scale:
         return None
-    inside = limit_of(final, component.sets.codes) == 0
+    inside = final.limit(component.sets.codes) == 0
     sets = component.sets.take(inside)
     linear = fit.linear(sets.codes) + sets.offset
     mu = fit.family.mean(linear)
@@ -62,8 +55,7 @@ def _dispersion(component: Component, final: Final, fit: Fit) -> float | None:
         return None
     if not fit.family.pools:
         return fit.pearson / fit.df / fit.scale
-    cells, _ = component.set_aside(
-        final.terms, replace(component.rows(variables_of(final.terms)), pooled=True)
-    )
+    cells = replace(component.rows(variables_of(final.terms)), pooled=True)
+    cells = cells.take(final.limit(cells.codes) == 0)
     df = len(cells) - fit.design.rank
     return glm.pearson(fit.family, cells, fit.family.mean(fit.linear(cells.codes))) / df if df > 0 else None

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpue_lib.errors import refuse, some
 from cpue_lib.index.estimate import Estimate, correlation, known_cv
+from cpue_lib.index.held_levels import HeldLevels
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.progress import track
@@ -17,9 +18,10 @@ from cpue_lib.survey.labels import combine
 @dataclass(frozen=True)
 class Resampling:
     replicates: int
-    failed: int  # replicates whose models had no fit
+    failed: int  # replicates left out: their models had no fit, or averaged other levels
     fewest: int  # usable replicates in the year with the fewest
     units: int  # sets or clusters
+    restored: int = 0  # replicates in which a level's only catches, or only zeros, were put back
 
 
 def bootstrap(
@@ -39,15 +41,24 @@ def bootstrap(
     first, size = np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes)
     random = np.random.RandomState(refitter.model.seed)  # its stream is frozen, so archives keep verifying
     draws = np.full((replicates, len(sizes)), np.nan)
+    held = None if refitter.frame else HeldLevels(refitter)  # a frame fixes the quantity by itself
+    restored = 0
     for replicate in track(range(replicates), "Bootstrap"):
         drawn = by_year[first + (random.random_sample(len(year)) * size).astype(np.intp)]
+        times = np.bincount(drawn, minlength=len(year))[unit].astype(float)
+        put_back = held is not None and held.restore(times)
         with suppress(FitFailure):
-            draws[replicate] = refitter.index(np.bincount(drawn, minlength=len(year))[unit].astype(float))
+            finals = refitter.fits(times)
+            if held is None or held.are_those_of(finals):
+                draws[replicate] = refitter.index_of(finals, times)
+                restored += put_back
     fewest = int(np.isfinite(draws[:, known]).sum(axis=0).min())
     if fewest < replicates / 2:
         cause = f"only {fewest} of {replicates} bootstrap replicates could be fitted"
-        raise refuse(place, cause, "Use fewer terms or levels, or remove 'bootstrap'.")
+        remedy = "Use fewer terms or levels, or 'average: predictions', or remove 'bootstrap'."
+        raise refuse(place, cause, remedy)
     covariance = np.nan_to_num(pd.DataFrame(draws).cov().to_numpy())
     cv = known_cv(np.sqrt(np.diag(covariance)) / point.index)
     spread = replace(point, cv=cv, log_correlation=correlation(covariance), r=0.0)
-    return spread, Resampling(replicates, int(np.isnan(draws).all(axis=1).sum()), fewest, len(year))
+    failed = int(np.isnan(draws).all(axis=1).sum())
+    return spread, Resampling(replicates, failed, fewest, len(year), restored)

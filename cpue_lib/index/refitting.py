@@ -1,12 +1,15 @@
 """The chosen models, fitted again to resamples or subsets of the sets."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.index.estimate import estimate
+from cpue_lib.index.estimate import Estimate
+from cpue_lib.index.frame import Frame
+from cpue_lib.index.ls_means import ls_mean_index
+from cpue_lib.index.predictions import averaged_predictions
 from cpue_lib.models.component import Component
 from cpue_lib.models.final import refit
 from cpue_lib.models.result import ComponentResult, Final
@@ -20,20 +23,35 @@ class Refitter:
     model: Model
     components: dict[str, Component]
     finals: dict[str, Final]
+    frame: Frame | None = None  # for 'average: predictions'
 
     @classmethod
-    def of(cls, survey: Survey, model: Model, results: Mapping[str, ComponentResult]) -> "Refitter":
+    def of(
+        cls, survey: Survey, model: Model, results: Mapping[str, ComponentResult], frame: Frame | None = None
+    ) -> "Refitter":
         components = {name: Component(name, survey, model) for name in results}
-        return cls(survey, model, components, {name: result.final for name, result in results.items()})
+        return cls(survey, model, components, {name: part.final for name, part in results.items()}, frame)
+
+    def estimate(self, finals: Mapping[str, Final]) -> Estimate:
+        """The index of these models, averaged as the analysis asks."""
+        years = len(self.survey.years)
+        if self.frame:
+            return averaged_predictions(finals, self.frame, years)
+        assert self.model.average == "ls-means"
+        return ls_mean_index(finals, self.model.in_force, years)
 
     def fits(self, times: Floats) -> dict[str, Final]:
         return {name: refit(self.components[name], final, times) for name, final in self.finals.items()}
 
     def index(self, times: Floats) -> Floats:
-        """The index when each set counts this many times: zero for a sampled year without catch."""
-        survey, years = self.survey, len(self.survey.years)
-        index = estimate(self.fits(times), self.model, years).index
+        """The index of an analysis in which each set counts this many times. Its levels may be fewer."""
+        subset = replace(self, frame=self.frame and self.frame.of_sets(times > 0))
+        return subset.index_of(self.fits(times), times)
+
+    def index_of(self, finals: Mapping[str, Final], times: Floats) -> Floats:
+        """Zero for a sampled year without catch."""
+        survey, index = self.survey, self.estimate(finals).index
         if np.isfinite(index).all():
             return index
-        sampled, caught = (np.bincount(survey.year, times * w, years) > 0 for w in (1, survey.catch))
+        sampled, caught = (np.bincount(survey.year, times * w, len(index)) > 0 for w in (1, survey.catch))
         return np.where(sampled & ~caught, 0.0, index)

@@ -8,6 +8,8 @@ import pandas as pd
 from cpue_lib.arrays import Ints
 from cpue_lib.index.bootstrap import Resampling
 from cpue_lib.index.estimate import Estimate
+from cpue_lib.index.frame import Frame
+from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.table import by_year
 from cpue_lib.models.result import ComponentResult, term_name
 from cpue_lib.models.rows import Term
@@ -30,6 +32,9 @@ class IndexResult:
     resampling: Resampling | None = None
     cv_terms: dict[str, tuple[Term, ...]] = field(default_factory=dict)  # under 'cv: full-model'
     parts: dict[str, object] = field(default_factory=dict)  # what a method adds, by name
+    refitter: Refitter | None = None  # for resamples and diagnostics; None where there are no models
+    # Candidates that were kept although some years share no level with the others, each with those years.
+    disconnected: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
     @property
     def has_sets(self) -> bool:
@@ -45,6 +50,17 @@ class IndexResult:
     def years(self) -> Ints:
         return self.table["year"].to_numpy(np.intp)
 
+    @property
+    def frame(self) -> Frame | None:
+        """What the predictions were averaged over; None for any other index."""
+        return self.refitter.frame if self.refitter else None
+
+    @property
+    def detached_years(self) -> dict[int, str]:
+        """Years without an index because they share no level of a final model's factor, with that factor."""
+        detached = (item for part in self.components.values() for item in part.final.detached.items())
+        return {int(self.years[year]): factor for year, factor in sorted(detached)}
+
     def with_estimate(self, point: Estimate) -> "IndexResult":
         table = by_year(self.years, self.sets, point, self.analysis.model.in_force.z)
         return replace(self, estimate=point, table=table)
@@ -53,7 +69,8 @@ class IndexResult:
     def years_without_index(self) -> list[int]:
         """Years with catch but no index: their sets all lay in levels that were set aside."""
         table = self.table
-        return list(table["year"][table["index"].isna() & (table["positive"] > 0)])
+        blank = table["year"][table["index"].isna() & (table["positive"] > 0)]
+        return [year for year in blank if year not in self.detached_years]
 
     @property
     def years_without_cv(self) -> list[int]:

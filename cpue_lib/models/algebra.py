@@ -27,18 +27,31 @@ class FitFailure(Exception):
     """A model has no usable fit. The argument is a key of `cpue_lib.models.result.FAILURES`."""
 
 
+def dense(x: Matrix) -> Floats:
+    return np.asarray(x if isinstance(x, np.ndarray) else x.toarray())
+
+
+def cross_product(x: Matrix, weight: Floats) -> Matrix:
+    """X′WX, for weights that are not negative. It is sparse if X is."""
+    if isinstance(x, np.ndarray):
+        half = x * np.sqrt(weight)[:, None]  # NumPy computes only one triangle of half′·half
+        return half.T @ half
+    x = x.tocsr()
+    weighted = x.copy()
+    weighted.data *= np.repeat(weight, np.diff(x.indptr))
+    return x.T.tocsr() @ weighted
+
+
 def gram(x: Matrix, weight: Floats) -> Floats:
-    """X′WX, for weights that are not negative."""
-    half = x * np.sqrt(weight)[:, None]  # NumPy computes only one triangle of half′·half
-    return np.asarray(half.T @ half if isinstance(x, np.ndarray) else (half.T @ half).toarray())
+    """X′WX, written out."""
+    return dense(cross_product(x, weight))
 
 
 def group_sums(x: Matrix, weight: Floats, group: Ints) -> Floats:
     """Z′WX, where Z holds the indicators of the groups."""
     from scipy.sparse import csc_array
 
-    sums = csc_array((weight, group, np.arange(len(group) + 1)), (group.max() + 1, len(group))) @ x
-    return np.asarray(sums if isinstance(x, np.ndarray) else sums.toarray())
+    return dense(csc_array((weight, group, np.arange(len(group) + 1)), (group.max() + 1, len(group))) @ x)
 
 
 class Cholesky:
@@ -61,14 +74,23 @@ class Cholesky:
         return 2 * float(np.log(np.diag(self.factor)).sum())
 
 
-def independent_columns(cross: Floats) -> Ints:
-    """A largest set of linearly independent columns of X, from X′X."""
-    norm = np.sqrt(cross.diagonal())
+def independent_columns(cross: Floats, squares: Floats) -> Ints:
+    """A largest set of linearly independent columns of X, from X′X and the columns' sums of squares."""
+    norm = np.sqrt(squares)
     norm[norm == 0] = 1
     _, order, rank, _ = lapack.dpstrf(cross / norm / norm[:, None], tol=1e-10)
     return np.asarray(np.sort(order[:rank] - 1), np.intp)
 
 
-def row_variances(x: Floats, covariance: Floats) -> Floats:
+def covariance_of(contrasts: Floats, covariance: Covariance) -> Floats:
+    """C·Cov·C′."""
+    return np.asarray(contrasts @ (covariance @ contrasts.T))
+
+
+def row_variances(x: Matrix, covariance: Covariance) -> Floats:
     """The diagonal of X·Cov·X′."""
-    return np.asarray(((x @ covariance) * x).sum(axis=1))
+    if not isinstance(covariance, np.ndarray):
+        return covariance.row_variances(x)
+    step = max(DENSE_ENTRIES // max(len(covariance), 1), 1)
+    parts = (x[start : start + step] for start in range(0, max(x.shape[0], 1), step))
+    return np.concatenate([np.ravel((part * (part @ covariance)).sum(axis=1)) for part in parts])

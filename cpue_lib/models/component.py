@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
-from cpue_lib.models.design import Basis, Design
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.models.coding import Basis
+from cpue_lib.models.design import Design
 from cpue_lib.models.families import DISTRIBUTIONS
-from cpue_lib.models.rows import Cells, Rows, SetAside, Term, set_aside
+from cpue_lib.models.overlap import lone_years
+from cpue_lib.models.pure_levels import set_aside
+from cpue_lib.models.rows import Cells, Rows, SetAside, Term, variables_of
 from cpue_lib.spec.model import Model
 from cpue_lib.survey.result import Survey
 
@@ -28,6 +31,7 @@ class Component:
             if variable.values is not None
         }
         self._cells: dict[frozenset[str], Cells] = {}
+        self._lone_years: dict[str, Ints] = {}
 
     def rows(self, names: Sequence[str], times: Floats | None = None) -> Rows:
         """The rows for models of these variables, counting each of the survey's sets `times` times."""
@@ -43,8 +47,27 @@ class Component:
     def design(self, terms: Sequence[Term], rows: Rows) -> Design:
         return Design(self.variables, self.bases, terms, rows)
 
+    def of_factors(self, terms: Sequence[Term]) -> list[Term]:
+        """The terms that hold no covariate."""
+        return [term for term in terms if all(self.variables[name].is_factor for name in term)]
+
     def set_aside(self, terms: Sequence[Term], rows: Rows) -> tuple[Rows, tuple[SetAside, ...]]:
         if not self.family.has_floor:
             return rows, ()
-        of_factors = [term for term in terms if all(self.variables[name].is_factor for name in term)]
-        return set_aside(rows, of_factors, self.family.has_ceiling)
+        return set_aside(rows, self.of_factors(terms), self.family.has_ceiling)
+
+    def lone_years(self, name: str) -> Ints:
+        """The years that share no level of this factor with another year, among all the survey's sets."""
+        if name not in self._lone_years:
+            year, variable = self.variables["year"], self.variables[name]
+            compared = variable.is_factor and variable is not year
+            self._lone_years[name] = lone_years(year.codes, variable.codes) if compared else year.codes[:0]
+        return self._lone_years[name]
+
+    def detached(self, terms: Sequence[Term]) -> dict[int, str]:
+        """The years that these terms leave without an effect of their own, each with the factor at fault."""
+        return {int(year): name for name in variables_of(terms) for year in self.lone_years(name)}
+
+    def connected(self, terms: Sequence[Term], rows: Rows) -> Rows:
+        """Without the detached years."""
+        return rows.take(~np.isin(rows.codes["year"], list(self.detached(terms))))

@@ -1,7 +1,7 @@
 """Design matrices in 0/1 reference coding, with the contrasts for LS-means and Type 3 tests."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import reduce
 from math import prod
 
@@ -9,52 +9,14 @@ import numpy as np
 
 from cpue_lib import limits
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.models.algebra import DENSE_ENTRIES, FitFailure, Matrix, gram, independent_columns
+from cpue_lib.models import absorption
+from cpue_lib.models.algebra import DENSE_ENTRIES, Cholesky, FitFailure, Matrix
+from cpue_lib.models.aliasing import Aliases
+from cpue_lib.models.coding import Basis, Coding
+from cpue_lib.models.overlap import Nest, nests
+from cpue_lib.models.predictor import Points
 from cpue_lib.models.rows import Rows, Term, variables_of
 from cpue_lib.survey.result import Variable
-
-
-@dataclass(frozen=True)
-class Basis:
-    """A covariate's columns: centred, or a natural cubic spline through the knots."""
-
-    knots: Floats
-
-    @classmethod
-    def over(cls, values: Floats, df: int) -> "Basis":
-        knots, distinct = np.unique(np.quantile(values, np.linspace(0, 1, df + 1))), np.unique(values)
-        return cls(distinct if len(distinct) < len(knots) else knots)
-
-    def at(self, values: Floats) -> Floats:
-        if len(self.knots) <= 2:
-            return (values - float(self.knots.mean()))[:, None]
-        from scipy.interpolate import CubicSpline
-
-        spline = CubicSpline(self.knots, np.eye(len(self.knots))[:, 1:], bc_type="natural")
-        inside = np.clip(values, self.knots[0], self.knots[-1])
-        return np.asarray(spline(inside) + spline(inside, 1) * (values - inside)[:, None])
-
-
-@dataclass(frozen=True)
-class Coding:
-    """One variable's columns at each of its levels, and their averages for LS-means."""
-
-    table: Floats  # a level that the rows lack takes the equal average
-    present: Mask
-    equal: Floats
-    observed: Floats
-
-    @classmethod
-    def of(cls, variable: Variable, basis: Basis | None, codes: Ints, weight: Floats) -> "Coding":
-        share = np.bincount(codes, weight, variable.size) / weight.sum()
-        present = share > 0
-        if basis and variable.values is not None:
-            at_mean = basis.at(np.array([share @ variable.values]))[0]
-            return cls(basis.at(variable.values), present, at_mean, at_mean)
-        levels = present.nonzero()[0]
-        table = (np.arange(len(share))[:, None] == levels[1:]).astype(float)
-        table[~present] = equal = np.full(len(levels) - 1, 1 / len(levels))
-        return cls(table, present, equal, share[levels[1:]])
 
 
 def _kronecker(parts: Sequence[Floats]) -> Floats:
@@ -73,80 +35,113 @@ class Design:
     def __init__(
         self, variables: Mapping[str, Variable], bases: Mapping[str, Basis], terms: Sequence[Term], rows: Rows
     ) -> None:
-        self.terms = tuple(terms)
-        self.factors = {name for name in variables_of(terms) if variables[name].is_factor}
-        weight = rows.total_weight
-        self.codings = {
-            name: Coding.of(variables[name], bases.get(name), rows.codes[name], weight)
-            for name in variables_of(terms)
-        }
-        self.widths = [prod(self.codings[name].table.shape[1] for name in term) for term in terms]
-        if sum(self.widths) > limits.COEFFICIENTS:
+        self.terms, names, weight = tuple(terms), variables_of(terms), rows.total_weight
+        self.factors = {name for name in names if variables[name].is_factor}
+        self._values = {name: variables[name].values for name in names}
+        self.codings = {n: Coding.of(variables[n], bases.get(n), rows.codes[n], weight) for n in names}
+        self.widths = [prod(self.codings[name].width for name in term) for term in terms]
+        absorbed = max((coding.width for coding in self.codings.values()), default=0)
+        if sum(self.widths) - absorbed > limits.COEFFICIENTS:
             raise FitFailure("too large")
-        whole = self._columns(rows.codes, len(rows))
-        self._cross = whole.T @ whole if isinstance(whole, np.ndarray) else gram(whole, np.ones(len(rows)))
+        whole = self._columns(self._points(rows.codes), len(rows))
         self._means = np.asarray(whole.T @ weight / weight.sum())
-        self.kept = independent_columns(self._cross)
-        self.rank = len(self.kept)
-        self.x = whole if self.rank == whole.shape[1] else whole[:, self.kept]
+        self._aliases = Aliases(whole)
+        self.kept = self._aliases.kept
+        self.rank, self.is_full_rank = len(self.kept), self._aliases.is_full
+        self.x = whole if self.is_full_rank else whole[:, self.kept]
+        self.nests: dict[str, Nest] = {}
+        if not self.is_full_rank:
+            self._nest(rows, whole)
 
-    def _columns(self, codes: Mapping[str, Ints], size: int) -> Matrix:
-        tables: dict[str, Matrix] = {name: coding.table for name, coding in self.codings.items()}
-        sparse = size * sum(self.widths) > DENSE_ENTRIES
-        if sparse:
-            from scipy.sparse import csr_array, hstack
+    def _nest(self, rows: Rows, whole: Matrix) -> None:
+        self.nests = nests(rows.codes, [n for n in self.codings if n in self.factors and n != "year"])
+        for name, nest in self.nests.items():
+            self.codings[name] = replace(self.codings[name], equal=nest.weights[1:])
+        if self.nests:
+            blocks = [self._owned([t for t in self.terms if name in t]) for name in reversed(self.nests)]
+            self._aliases.centre(whole, rows.total_weight, blocks)
 
-            tables = {name: csr_array(table) for name, table in tables.items()}
-        blocks = [reduce(_cross, (tables[name][codes[name]] for name in term)) for term in self.terms]
-        blocks.insert(0, np.ones((size, 1)))
-        return csr_array(hstack(blocks)) if sparse else np.hstack(blocks)
+    def _points(self, codes: Mapping[str, Ints]) -> Points:
+        return {n: codes[n] if values is None else values[codes[n]] for n, values in self._values.items()}
+
+    def _columns(self, points: Points, size: int, observed: bool = False) -> Matrix:
+        many = max(self.widths, default=0) >= absorption.MANY_LEVELS
+        sparse = many or size * sum(self.widths) > DENSE_ENTRIES
+        own = {
+            name: c.columns(points[name], sparse, observed) if name in points else c.held(size, sparse)
+            for name, c in self.codings.items()
+        }
+        blocks = [reduce(_cross, (own[name] for name in term)) for term in self.terms]
+        if not sparse:
+            return np.hstack([np.ones((size, 1)), *blocks])
+        from scipy.sparse import csr_array, hstack
+
+        return csr_array(hstack([csr_array(np.ones((size, 1))), *blocks], format="csr"))
 
     def at(self, codes: Mapping[str, Ints]) -> Matrix:
-        """The design matrix of other rows."""
-        return self._columns(codes, len(codes["year"]))[:, self.kept]
+        """The design matrix of other sets. A level that the fit lacks takes the levels' equal average."""
+        return self._aliases.reduced(self._columns(self._points(codes), len(codes["year"])))
 
-    def columns_of(self, term: Term) -> Mask:
-        """Which columns of `x` belong to the term."""
-        owner = np.repeat(np.arange(-1, len(self.terms)), [1, *self.widths])
-        return np.asarray(owner[self.kept] == self.terms.index(term))
+    def at_points(self, points: Points) -> Matrix:
+        """The design matrix of any rows.
+
+        A level that the fit lacks, or a variable that the points lack, takes its average over the fit's sets.
+        """
+        return self._aliases.reduced(self._columns(points, len(points["year"]), observed=True))
+
+    def information(self, weight: Floats, ridge: float = 0.0) -> Cholesky | absorption.Absorbed:
+        """X′WX over the rows of the fit, factored."""
+        return absorption.information(self.x, weight, ridge)
+
+    def _owned(self, terms: Sequence[Term]) -> Mask:
+        return np.repeat([False, *(term in terms for term in self.terms)], [1, *self.widths])
+
+    def columns_of(self, *terms: Term) -> Mask:
+        """Which columns of `x` belong to the terms."""
+        return self._owned(terms)[self.kept]
 
     def year_means(self, observed: bool = False) -> Floats:
         """One row of LS-mean coefficients for each year; NaN for a year that the rows lack."""
-        year = self.codings["year"]
-        contrasts, start = np.ones((len(year.table), len(self._cross))), 1
-        for term, width in zip(self.terms, self.widths, strict=True):
-            parts = [year.table if name == "year" else self._average(name, observed) for name in term]
-            block = _kronecker(parts)
-            if observed and "year" not in term and self.factors.issuperset(term):
-                block = self._means[start : start + width]  # for an interaction, the joint margins
-            contrasts[:, start : start + width] = block
-            start += width
-        if not self._estimable(contrasts[year.present]):
+        present = self.codings["year"].present
+        contrasts = np.ones((len(present), 1 + sum(self.widths)))
+        for term in self.terms:
+            contrasts[:, self._owned([term])] = self._term_means(term, observed)
+        if not self._aliases.estimable(contrasts[present]):
             raise FitFailure("inestimable")
-        return np.where(year.present[:, None], contrasts[:, self.kept], np.nan)
+        return np.where(present[:, None], contrasts[:, self.kept], np.nan)
+
+    def _term_means(self, term: Term, observed: bool) -> Floats:
+        if "year" in term:
+            year = self.codings["year"]
+            each_year = year.columns(np.arange(len(year.present)))
+            return _kronecker([each_year if n == "year" else self._average(n, observed) for n in term])
+        if observed and self.factors.issuperset(term):
+            return self._means[self._owned([term])]  # for an interaction, the joint margins
+        for name, nest in self.nests.items():
+            levels = {name: nest.levels, **nest.within}
+            if len(term) > 1 and name in term and levels.keys() >= set(term):  # only these cells exist
+                cells = reduce(_cross, (self.codings[n].columns(levels[n], sparse=True) for n in term))
+                return np.asarray(cells.T @ nest.weights)
+        return _kronecker([self._average(name, observed) for name in term])
 
     def require_estimable(self) -> None:
-        if self.rank < len(self._cross):
+        if not self.is_full_rank:
             self.year_means()
             self.year_means(observed=True)
+
+    def is_identified(self, term: Term) -> bool:
+        """Whether none of the term's coefficients is aliased."""
+        return self._aliases.identifies(self._owned([term]))
 
     def hypothesis(self, tested: Term) -> Floats | None:
         """The Type 3 contrasts of a term: its effects, averaged equally over the terms that contain it."""
         height = self.widths[self.terms.index(tested)]
-        blocks = [np.zeros((height, 1))]
-        for term, width in zip(self.terms, self.widths, strict=True):
-            parts = [
-                np.eye(self.codings[n].table.shape[1]) if n in tested else self._average(n) for n in term
-            ]
-            blocks.append(_kronecker(parts) if set(tested) <= set(term) else np.zeros((height, width)))
-        contrasts = np.hstack(blocks)
-        return contrasts[:, self.kept] if height and self._estimable(contrasts) else None
+        contrasts = np.zeros((height, 1 + sum(self.widths)))
+        for term in self.terms:
+            if set(tested) <= set(term):
+                parts = [np.eye(self.codings[n].width) if n in tested else self._average(n) for n in term]
+                contrasts[:, self._owned([term])] = _kronecker(parts)
+        return contrasts[:, self.kept] if height and self._aliases.estimable(contrasts) else None
 
     def _average(self, name: str, observed: bool = False) -> Floats:
-        return (self.codings[name].observed if observed else self.codings[name].equal)[None, :]
-
-    def _estimable(self, contrasts: Floats) -> bool:
-        if self.rank == len(self._cross):
-            return True
-        aliases = np.linalg.solve(self._cross[np.ix_(self.kept, self.kept)], self._cross[self.kept])
-        return bool(np.allclose(contrasts[:, self.kept] @ aliases, contrasts, atol=1e-6))
+        return self.codings[name].average(observed)[None, :]

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models import glm
-from cpue_lib.models.algebra import Cholesky, FitFailure, gram, group_sums
+from cpue_lib.models.absorption import LowRank
+from cpue_lib.models.algebra import FitFailure, Matrix, gram, group_sums
 from cpue_lib.models.component import Component
 from cpue_lib.models.families import EXACT_FIT
 from cpue_lib.models.laplace import fit_laplace
+from cpue_lib.models.pure_levels import always_positive_share
 from cpue_lib.models.reml import Mixed, fit_pseudo_likelihood, fit_reml
 from cpue_lib.models.result import (
     ComponentResult,
@@ -22,9 +23,9 @@ from cpue_lib.models.result import (
     Likelihood,
     RandomTrial,
     Selection,
-    TypeThree,
 )
 from cpue_lib.models.rows import Rows, Term, variables_of
+from cpue_lib.models.type_three import type_three
 
 
 def finish(component: Component, selection: Selection) -> ComponentResult:
@@ -45,7 +46,7 @@ def finish(component: Component, selection: Selection) -> ComponentResult:
             assert tried.fit is not None
             trials.append(RandomTrial(factor, tried.fit.criteria, tried.fit.variance))
             final = tried if _aic(tried) < _aic(final) - 1e-4 else final  # a tie goes to the simpler model
-    tests = tuple(_type_three(final.fit, term) for term in terms) if final.fit else ()
+    tests = tuple(type_three(final.fit, term) for term in terms) if final.fit else ()
     return ComponentResult(component.name, selection, final, tuple(trials), tests)
 
 
@@ -72,11 +73,12 @@ def fit_terms(
     near: Fit | None = None,
 ) -> Final:
     """`held` fixes the random term's variance ratio. `near` is a fit of the same terms to start from."""
-    rows, aside = component.set_aside(terms, component.rows(variables_of(terms), times))
-    if not len(rows):
-        return Final(tuple(terms), None, aside)
-    fit = _fixed(component, terms, rows, held is None, near)
-    return Final(tuple(terms), _mixed(component, rows, fit, random, held) if random else fit, aside)
+    every = component.connected(terms, component.rows(variables_of(terms), times))
+    rows, aside = component.set_aside(terms, every)
+    fit = _fixed(component, terms, rows, held is None, near) if len(rows) else None
+    if fit and random:
+        fit = _mixed(component, rows, fit, random, held)
+    return Final(tuple(terms), fit, aside, always_positive_share(every, aside), component.detached(terms))
 
 
 def _free_scale(component: Component, df: int, pearson: float) -> bool:
@@ -89,31 +91,39 @@ def _fixed(
 ) -> Fit:
     design = component.design(terms, rows)
     design.require_estimable()
-    df, binomial = rows.n - design.rank, component.family.pools
-    if df < 1 and not binomial:
+    df, pools = rows.n - design.rank, component.family.pools
+    if df < 1 and not pools:
         raise FitFailure("no df")
-    if near and near.design.rank == design.rank == 1 + sum(design.widths) == 1 + sum(near.design.widths):
+    if near and design.is_full_rank and near.design.is_full_rank and near.design.widths == design.widths:
         solved = glm.fit_glm(design.x, rows, near.family, near.beta)
     else:
         solved = glm.fit_glm(design.x, rows, component.family)
     if solved.separated:
         raise FitFailure("separated")
     family, pearson = solved.family, glm.pearson(solved.family, rows, solved.mu)
-    free = binomial and _free_scale(component, df, pearson)
+    free = pools and _free_scale(component, df, pearson)
     scale = pearson / df if free else family.scale(pearson, df)
-    covariance = glm.covariance(design.x, rows, solved, None if component.model.uses_sandwich else scale)
-    criteria, one_group = None, np.zeros(len(rows), np.intp)
-    if with_criteria and scale:
-        if family.is_linear:
-            criteria = _criteria("restricted", fit_reml(design.x, rows, one_group, 0.0).neg2ll, 1, df)
-        elif binomial and component.conventions.mixed_binomial == "pseudo-likelihood":
-            neg2ll = fit_pseudo_likelihood(design.x, rows, one_group, 0.0, free).neg2ll
-            criteria = _criteria("pseudo", neg2ll, free, df)
-        else:
-            sets = replace(rows, pooled=False)
-            neg2ll = -2 * family.log_likelihood(sets, solved.mu)
-            criteria = _criteria("likelihood", neg2ll, design.rank + family.parameters, sets.n)
-    return Fit(family, design, solved.beta, covariance, scale, rows.n, df, df, pearson, criteria)
+    covariance = glm.covariance(design.x, rows, solved, scale, component.model.uses_sandwich)
+    fit = Fit(family, design, solved.beta, covariance, scale, rows.n, df, df, pearson, None)
+    if not (with_criteria and scale):
+        return fit
+    if family.is_linear:
+        criteria = _criteria("restricted", _restricted(fit, rows, solved.mu), 1, df)
+    elif pools and component.conventions.mixed_binomial == "pseudo-likelihood":
+        criteria = _criteria("pseudo", _restricted(fit, rows, solved.mu), free, df)
+    else:
+        sets = replace(rows, pooled=False)
+        neg2ll = -2 * family.log_likelihood(sets, solved.mu)
+        criteria = _criteria("likelihood", neg2ll, design.rank + family.parameters, sets.n)
+    return replace(fit, criteria=criteria)
+
+
+def _restricted(fit: Fit, rows: Rows, mu: Floats) -> float:
+    """−2 Res LL of the working response: −Σ ln w + ln|X′WX| + χ²/s² + DF·ln 2πs²."""
+    weight = glm.working_weights(fit.family, rows, mu)
+    log_weights = replace(rows, weight=weight / rows.size).log_weights()
+    spread = fit.pearson / fit.scale + fit.df * math.log(2 * math.pi * fit.scale)
+    return fit.design.information(weight).log_determinant() - log_weights + spread
 
 
 def _criteria(kind: Likelihood, neg2ll: float, parameters: int, size: int) -> Criteria:
@@ -140,11 +150,13 @@ def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: floa
     else:
         mixed = fit_laplace(x, rows, group, fixed.beta, held)
         criteria = _criteria("likelihood", mixed.neg2ll, fixed.design.rank + 1, round(rows.size.sum()))
-    pearson = glm.pearson(fixed.family, rows, fixed.family.mean(x @ mixed.beta + mixed.effects[group]))
+    mu = fixed.family.mean(x @ mixed.beta + mixed.effects[group])
+    pearson = glm.pearson(fixed.family, rows, mu)
     if criteria.kind == "likelihood" and _free_scale(component, fixed.df, pearson):
         mixed = _rescaled(mixed, pearson / fixed.df)
     effects = np.zeros((component.variables["year"].size, levels))
     effects.flat[cells] = mixed.effects
+    weight = glm.working_weights(fixed.family, rows, mu) / mixed.scale
     return replace(
         fixed,
         beta=mixed.beta,
@@ -157,7 +169,17 @@ def _mixed(component: Component, rows: Rows, fixed: Fit, random: str, held: floa
         variance=mixed.variance,
         ratio=mixed.ratio,
         effects=effects,
+        joint_covariance=_joint_covariance(x, weight, cells[group], effects.size, mixed),
     )
+
+
+def _joint_covariance(x: Matrix, weight: Floats, cell: Ints, cells: int, mixed: Mixed) -> LowRank:
+    """Of β and the modes u, given the variance σ². V(u | β) = 1/(Z′WZ + 1/σ²), and du/dβ = −V(u | β)·Z′WX."""
+    total, sums = np.bincount(cell, weight, cells), np.zeros((cells, x.shape[1]))
+    sums[: cell.max() + 1] = group_sums(x, weight, cell)
+    given_beta = np.where(total > 0, mixed.variance / (1 + mixed.variance * total), 0)
+    reach = np.vstack([np.eye(x.shape[1]), -given_beta[:, None] * sums])
+    return LowRank(np.append(np.zeros(x.shape[1]), given_beta), reach, mixed.covariance)
 
 
 def _rescaled(mixed: Mixed, scale: float) -> Mixed:
@@ -172,15 +194,3 @@ def _added_rank(fixed: Fit, group: Ints) -> int:
     norm = np.sqrt(np.diag(cross))
     rank_within = int((np.linalg.eigvalsh(within / np.outer(norm, norm)) > 1e-10).sum())
     return int(group.max()) + 1 + rank_within - fixed.design.rank
-
-
-def _type_three(fit: Fit, term: Term) -> TypeThree:
-    """The Wald test. It is blank where the term has one level or no variance to test against."""
-    contrasts = fit.design.hypothesis(term)
-    if contrasts is None:
-        return TypeThree(term, 0, math.nan, math.nan)
-    effects, spread = contrasts @ fit.beta, contrasts @ fit.covariance @ contrasts.T
-    if np.linalg.matrix_rank(spread, rtol=1e-12, hermitian=True) < len(effects):
-        return TypeThree(term, len(effects), math.nan, math.nan)
-    chisq = float(effects @ Cholesky(spread).solve(effects))
-    return TypeThree(term, len(effects), chisq, float(chdtrc(len(effects), chisq)))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cpue_lib.models import glm
-from cpue_lib.models.algebra import Cholesky, FitFailure, gram
+from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
 from cpue_lib.models.families import Family
 from cpue_lib.models.final import fit_terms
@@ -27,7 +27,8 @@ def full_model(component: Component, final: Final, candidates: Sequence[str]) ->
                 full = fit_terms(component, [*full.terms, term], random)
     if not full.fit or not full.fit.family.shapes:
         return full
-    rows, _ = component.set_aside(full.terms, component.rows(variables_of(full.terms)))
+    rows = component.connected(full.terms, component.rows(variables_of(full.terms)))
+    rows, _ = component.set_aside(full.terms, rows)
     return replace(full, fit=_with_adjusted_shape(full.fit, rows, component.model.uses_sandwich))
 
 
@@ -37,10 +38,10 @@ def _with_adjusted_shape(fit: Fit, rows: Rows, sandwich: bool) -> Fit:
     mu = fit.family.mean(x @ fit.beta + rows.offset)
 
     def loss(family: Family) -> float:
-        information = Cholesky(gram(x, glm.working_weights(family, rows, mu)))
+        information = fit.design.information(glm.working_weights(family, rows, mu))
         return information.log_determinant() / 2 - family.log_likelihood(rows, mu)
 
     if (family := fit.family.adjusted(loss)) == fit.family:
         return fit
     solved = glm.Glm(family, fit.beta, mu, family.deviance(rows, mu), False)
-    return replace(fit, family=family, covariance=glm.covariance(x, rows, solved, None if sandwich else 1.0))
+    return replace(fit, family=family, covariance=glm.covariance(x, rows, solved, fit.scale, sandwich))

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.models.algebra import Cholesky, FitFailure, Matrix, gram
+from cpue_lib.models.absorption import information, sandwich
+from cpue_lib.models.algebra import Covariance, FitFailure, Matrix, cross_product
 from cpue_lib.models.families import Family
 from cpue_lib.models.rows import Rows
 
@@ -59,7 +60,7 @@ def _irls(x: Matrix, rows: Rows, family: Family, start: Floats | None) -> Glm:
         score = x.T @ (weight * (unexplained + (rows.y - mu) / slope))
         if moved < 0.5:
             weight = weight * family.curvature(rows.y, mu)
-        step = Cholesky(gram(x, weight), 0 if linear else 1e-13).solve(score)
+        step = information(x, weight, 0 if linear else 1e-13).solve(score)
         for _ in range(60):
             new_eta = x @ (beta + step) + rows.offset
             mu = family.mean(new_eta)
@@ -79,11 +80,11 @@ def pearson(family: Family, rows: Rows, mu: Floats) -> float:
     return float((rows.squares(mu) / family.variance(mu)).sum())
 
 
-def covariance(x: Matrix, rows: Rows, fit: Glm, scale: float | None) -> Floats:
-    """From the expected information times the scale, or, without a scale, the HC0 sandwich over the sets."""
-    family, mu = fit.family, fit.mu
-    bread = Cholesky(gram(x, working_weights(family, rows, mu))).inverse()
-    if scale is not None:
-        return bread * scale
-    squares = replace(rows, pooled=False).squares(mu)
-    return bread @ gram(x, rows.weight * squares * (family.slope(mu) / family.variance(mu)) ** 2) @ bread
+def covariance(x: Matrix, rows: Rows, fit: Glm, scale: float, weighted: bool) -> Covariance:
+    """(X′WVX)⁻¹ times the scale, where V holds the family's working weights and W the sets' own.
+
+    Where W only says how much each set is to count, it is the sandwich (X′WVX)⁻¹ X′W²VX (X′WVX)⁻¹.
+    """
+    weight = working_weights(fit.family, rows, fit.mu)
+    bread = information(x, weight).inverse()
+    return (sandwich(bread, cross_product(x, weight * rows.weight)) if weighted else bread) * scale

@@ -1,14 +1,18 @@
 """What the models layer hands on."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
+from cpue_lib.models.algebra import Covariance, Matrix
 from cpue_lib.models.design import Design
 from cpue_lib.models.families import Family
-from cpue_lib.models.rows import SetAside, Term
+from cpue_lib.models.predictor import Points, Predictor
+from cpue_lib.models.pure_levels import limit_of
+from cpue_lib.models.rows import SetAside, Term, variables_of
 
 Likelihood = Literal["likelihood", "restricted", "pseudo"]
 FAILURES = {
@@ -66,13 +70,21 @@ class Criteria:
 
 
 @dataclass(frozen=True)
+class Covariate:
+    """A covariate as one component fitted it."""
+
+    mean: float  # over that component's sets: the value at which its LS-means hold the covariate
+    df: int  # 1 is a straight line. Tied knots can leave fewer than the analysis asked for
+
+
+@dataclass(frozen=True)
 class Fit:
     """A final model."""
 
     family: Family
     design: Design
     beta: Floats
-    covariance: Floats
+    covariance: Covariance
     scale: float
     n: int  # observations: sets, or events/trials cells
     df: int
@@ -83,10 +95,39 @@ class Fit:
     variance: float = 0.0
     ratio: float = 0.0
     effects: Floats | None = None  # the random intercepts, by year and level
+    joint_covariance: Covariance | None = None  # of beta and those intercepts
+
+    @property
+    def covariates(self) -> dict[str, Covariate]:
+        codings = self.design.codings.items()
+        return {name: Covariate(coding.mean, coding.width) for name, coding in codings if coding.basis}
+
+    @property
+    def nested(self) -> dict[str, tuple[str, ...]]:
+        """Each nested factor, with the factors within whose levels its LS-means average it."""
+        return {name: tuple(nest.within) for name, nest in self.design.nests.items()}
 
     def year_means(self, observed: bool = False) -> Floats:
         """One row of LS-mean contrasts of `beta` for each year; NaN for a year that the fit lacks."""
         return self.design.year_means(observed)
+
+    def predictor(self) -> Predictor:
+        terms = self.design.terms
+        names = variables_of(terms)
+        crossed = [name for term in terms if "year" in term for name in term if name != "year"]
+        if self.random is None or self.effects is None or self.joint_covariance is None:
+            return Predictor(self.beta, self.covariance, self.design.at_points, names, crossed)
+        random, effects = self.random, self.effects
+
+        def design_at(points: Points) -> Matrix:
+            from scipy.sparse import csr_array, hstack
+
+            cell = points["year"] * effects.shape[1] + points[random]
+            z = csr_array((np.ones(len(cell)), cell, np.arange(len(cell) + 1)), (len(cell), effects.size))
+            return hstack([csr_array(self.design.at_points(points)), z], format="csr")
+
+        coefficients = np.append(self.beta, effects)
+        return Predictor(coefficients, self.joint_covariance, design_at, names, [*crossed, random])
 
     def linear(self, codes: dict[str, Ints], conditional: bool = True) -> Floats:
         """The linear predictor of any sets, without their offset."""
@@ -103,6 +144,12 @@ class Final:
     terms: tuple[Term, ...]
     fit: Fit | None
     set_aside: tuple[SetAside, ...]
+    always_positive: float = 0.0  # the share of the sets that lie in all-positive levels
+    detached: dict[int, str] = field(default_factory=dict)  # years (as codes) that share no level of a factor
+
+    def limit(self, codes: Mapping[str, Ints]) -> Floats:
+        """Zero for sets in the fit, ±∞ in levels that were set aside, and NaN in detached years."""
+        return np.where(np.isin(codes["year"], list(self.detached)), np.nan, limit_of(self.set_aside, codes))
 
 
 @dataclass(frozen=True)

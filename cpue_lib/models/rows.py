@@ -92,24 +92,3 @@ class SetAside:
     positive: bool
     sets: int
     at_once: bool  # False if it became so only after other levels were set aside
-
-
-def set_aside(rows: Rows, terms: Sequence[Term], ceiling: bool) -> tuple[Rows, tuple[SetAside, ...]]:
-    """Remove the terms' all-zero levels (and all-positive ones, under a ceiling) until none is left."""
-    found: list[SetAside] = []
-    at_once = True
-    while len(rows):
-        leaving = np.zeros(len(rows), bool)
-        for term in terms:
-            level = rows.codes[term[0]] if len(term) == 1 else combine([rows.codes[name] for name in term])
-            sets = np.bincount(level, rows.size)
-            for positive in (False, True)[: 1 + ceiling]:
-                pure = (np.bincount(level, 1 - rows.y if positive else rows.y) == 0) & (sets > 0)
-                for code in pure.nonzero()[0]:
-                    leaving |= (own := level == code)
-                    codes = tuple(int(rows.codes[name][own.argmax()]) for name in term)
-                    found.append(SetAside(term, codes, positive, round(sets[code]), at_once))
-        if not leaving.any():
-            break
-        rows, at_once = rows.take(~leaving), False
-    return rows, tuple(found)

@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
 from cpue_lib.models.design import Design
-from cpue_lib.models.glm import fit_glm
+from cpue_lib.models.glm import Glm, fit_glm
 from cpue_lib.models.result import Selection, Step
 from cpue_lib.models.rows import YEAR, Rows, Term, variables_of
 
@@ -53,12 +53,15 @@ def select(component: Component, candidates: Sequence[str]) -> Selection:
     return _Search(component, candidates).run()
 
 
-def _obstacle(design: Design, rows: Rows) -> str:
+def _obstacle(design: Design, rows: Rows, fit: Glm) -> str:
+    """Why the final fit would refuse this model; empty if it would not."""
     try:
         design.require_estimable()
     except FitFailure as failure:
         return str(failure)
-    return "no df" if rows.size.sum() <= design.rank else ""
+    if rows.size.sum() <= design.rank:
+        return "no df"
+    return "separated" if fit.separated else ""
 
 
 class _Search:
@@ -91,8 +94,8 @@ class _Search:
                 fit = fit_glm(design.x, rows, component.family)
                 deviance += fit.deviance
                 neg2ll -= 2 * fit.family.log_likelihood(rows, fit.mu)
-                if YEAR in terms:
-                    self._obstacles[key] = _obstacle(design, rows)
+                if YEAR in terms and not component.detached(terms):
+                    self._obstacles[key] = _obstacle(design, rows, fit)
             if deviance < -ROUNDING * self.extra_deviance:
                 deviance = 0.0
             aic = neg2ll + 2 * (rank + component.family.parameters)
@@ -148,22 +151,34 @@ class _Search:
 
     def obstacle(self, terms: list[Term]) -> str:
         """Why these terms, with year, could not give an index; empty if they can."""
+        terms = list(dict.fromkeys([*terms, YEAR]))
         if terms == [YEAR]:
             return ""
-        terms = list(dict.fromkeys([*terms, YEAR]))
-        if (key := frozenset(terms)) in self._obstacles:
-            return self._obstacles[key]
-        rows, _ = self.component.set_aside(terms, self.component.merged(self.rows, variables_of(terms)))
+        if (key := frozenset(terms)) not in self._obstacles:
+            try:
+                self._obstacles[key] = self._tried_as_final(terms)
+            except FitFailure as failure:
+                self._obstacles[key] = str(failure)
+        return self._obstacles[key]
+
+    def _tried_as_final(self, terms: list[Term]) -> str:
+        component = self.component
+        rows = component.connected(terms, component.merged(self.rows, variables_of(terms)))
+        rows, _ = component.set_aside(terms, rows)
         if not len(rows):
-            return "" if not len(self.component.set_aside([YEAR], self.rows)[0]) else "separated"
-        return _obstacle(self.component.design(terms, rows), rows)
+            year_leaves_sets = len(component.set_aside([YEAR], self.rows)[0]) > 0
+            return "separated" if year_leaves_sets else ""
+        design = component.design(terms, rows)
+        design.require_estimable()
+        return _obstacle(design, rows, fit_glm(design.x, rows, component.family))
 
     def removals(self, pool: Sequence[Term]) -> list[Step]:
         steps = []
         for term in pool:
             if term in self.terms and term != YEAR:
                 try:
-                    steps.append(self.step(term, drops=True))
+                    step = self.step(term, drops=True)
+                    steps.append(replace(step, barred=self.obstacle([t for t in self.terms if t != term])))
                 except FitFailure as failure:
                     self.skipped[term] = str(failure)
         return steps
@@ -216,7 +231,7 @@ class _Search:
             return
         self.start()
         while steps := sorted(self.removals(self.pool), key=lambda step: (-step.p, step.chisq)):
-            chosen = steps[0].term if steps[0].p > self.model.level else None
+            chosen = next((s.term for s in steps if s.p > self.model.level and not s.barred), None)
             self.record(steps, chosen)
             if chosen is None:
                 return

@@ -45,7 +45,7 @@ class Analysis(Section):
     @property
     def method(self) -> str:
         """The module of index.estimators that gives this index."""
-        return "glm"
+        return "spatial" if self.model.spatial else "glm"
 
     @property
     def sources(self) -> dict[str, Data]:
@@ -73,6 +73,8 @@ class Analysis(Section):
     def _consistent(self) -> Self:
         self._check_surveys()
         self._check_stages()
+        if self.model.spatial:
+            self.model.spatial.require_fit_for(self)
         for name in self.factors:
             if (
                 name.casefold() in ("year", "null", "none")

@@ -1,11 +1,13 @@
 """The keys that choose the family, the selection and the conventions."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
+from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.families import BINOMIAL, COUNT, FAMILIES, POSITIVE, FamilyName, Traits
-from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option
+from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option, shorthand
+from cpue_lib.spec.spatial import Spatial
 
 
 class Conventions(Section):
@@ -35,6 +37,7 @@ SAS: dict[str, Any] = {
     "correction_df": "containment",
     "weighted_variance": "model",
 }
+OF_LS_MEANS = ("margins", "covariance")  # conventions that have no meaning for averaged predictions
 
 
 class RandomTerms(Section):
@@ -68,6 +71,15 @@ class Bootstrap(Section):
     cluster: Expr | None = option("Resample these clusters, such as trips, in place of sets.")
 
 
+class FrameFile(DataFile):
+    """The cells over which predictions are averaged, with a column for each term."""
+
+    area: Expr | None = option("Each cell's area. By default the cells count equally.")
+
+
+FrameOrPath = Annotated[FrameFile, BeforeValidator(shorthand("file"), json_schema_input_type=FrameFile | str)]
+
+
 class Model(Section):
     """How the index is estimated."""
 
@@ -79,6 +91,9 @@ class Model(Section):
     interactions: bool = option("Try two-way interactions of the chosen terms.", False)
     terms: Terms = option("The terms, for 'selection: none'.", {}, validate_default=True)
     random: Literal["year-interactions"] | None = option("Try a random year × factor intercept.")
+    average: Literal["ls-means", "predictions"] = option("How the models give each year's index.", "ls-means")
+    frame: FrameOrPath | None = option("Average the predictions over these cells, in place of the sets.")
+    spatial: Spatial | None = option("Fit a spatio-temporal model.")
     preset: Literal["sas"] | None = option("Follow the conventions of the SAS programs.")
     conventions: Conventions = option(
         "Single conventions. They override the preset.", {}, validate_default=True
@@ -113,7 +128,10 @@ class Model(Section):
     @property
     def in_force(self) -> Conventions:
         given = self.conventions.model_dump(exclude_unset=True)
-        return self.conventions.model_copy(update=(SAS if self.preset else {}) | given)
+        preset = SAS if self.preset else {}
+        if self.average == "predictions":
+            preset = {name: value for name, value in preset.items() if name not in OF_LS_MEANS}
+        return self.conventions.model_copy(update=preset | given)
 
     @property
     def uses_sandwich(self) -> bool:
@@ -132,6 +150,7 @@ class Model(Section):
         self.refuse_unused("interactions", forward or self.selection == "aic", "forward or AIC selection")
         self.refuse_unused("terms", self.selection == "none", "'selection: none'")
         self.refuse_unused("random", self.terms.random is None, "no 'terms.random'")
+        self.refuse_unused("frame", self.average == "predictions", "'average: predictions'")
         self.refuse_unused("cv", self.bootstrap is None, "no 'bootstrap'")
         tweedie = "tweedie" in (self.family, *self.compare_families)
         self.refuse_unused("tweedie_power", tweedie, "'family: tweedie'")
@@ -157,15 +176,13 @@ class Model(Section):
             raise invalid("sandwich variances are not defined for mixed models", remedy, "weights")
 
     def _check_conventions(self) -> None:
-        binomial, positive = BINOMIAL in self.components, POSITIVE in self.components
+        binomial = BINOMIAL in self.components
+        means = POSITIVE in self.components and self.average == "ls-means"
         uses = {
             "binomial_rows": (binomial, "a delta family"),
-            "binomial_scale": (
-                binomial and not self.uses_sandwich,
-                "a delta family and model-based variances",
-            ),
-            "margins": (positive, "a delta family"),
-            "covariance": (positive and not self.bootstrap, "a delta family and no bootstrap"),
+            "binomial_scale": (binomial, "a delta family"),
+            "margins": (means, "a delta family and LS-means"),
+            "covariance": (means and not self.bootstrap, "a delta family, LS-means and no bootstrap"),
             "mixed_binomial": (self.may_be_mixed(BINOMIAL), "a random term in the binomial component"),
             "correction_df": (self.may_be_mixed(POSITIVE), "a random term in the positive component"),
             "weighted_variance": (self.weights == "area", "'weights: area'"),

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from cpue_lib.errors import CpueError
-from cpue_lib.index.refitting import Refitter
 from tests.models.helpers import MAIN, SETS, R, fit, given
 
 
@@ -33,7 +32,7 @@ def test_the_seed_fixes_the_result():
 def test_a_refit_is_the_fit_of_the_repeated_sets(model):
     result = fit(SETS, MAIN[1:], **given(MAIN, **model))
     times = np.random.RandomState(0).poisson(1, len(SETS))
-    refitted = Refitter.of(result.survey, result.analysis.model, result.components).index(times.astype(float))
+    refitted = result.refitter.index(times.astype(float))
     repeated = fit(SETS.loc[SETS.index.repeat(times)], MAIN[1:], **given(MAIN, **model))
     np.testing.assert_allclose(refitted, repeated.table["index"], rtol=1e-6)
 
@@ -41,8 +40,7 @@ def test_a_refit_is_the_fit_of_the_repeated_sets(model):
 @pytest.mark.parametrize("model", [{}, {"preset": "sas"}])
 def test_a_refit_keeps_the_random_term(model):
     result = fit(SETS, MAIN[1:], **given(MAIN, "area", **model))
-    refitter = Refitter.of(result.survey, result.analysis.model, result.components)
-    np.testing.assert_allclose(refitter.index(np.ones(len(SETS))), result.table["index"], rtol=1e-4)
+    np.testing.assert_allclose(result.refitter.index(np.ones(len(SETS))), result.table["index"], rtol=1e-4)
 
 
 def test_a_resample_that_misses_the_only_catch_of_a_year_counts_as_zero():

@@ -7,7 +7,7 @@ import pytest
 
 CASES = [
     *("sharpnose", "spinner", "blacktip", "blacknose-sas"),
-    *("sharpnose-mixed", "sleeper-sas-mixed", "dogfish-negbin"),
+    *("sharpnose-mixed", "sleeper-sas-mixed", "dogfish-negbin", "sharpnose-predictions"),
 ]
 
 
@@ -18,6 +18,8 @@ def test_a_case_matches_within_the_shared_tolerances(shared, cpue, tmp_path, cas
     differences = runpy.run_path(str(shared / "check-case"))["differences"]
     assert list(differences(folder / "expected", tmp_path / "all")) == []
 
+    if not (folder / "expected" / "model.json").exists():
+        return
     expected, found = (
         json.loads((place / "model.json").read_text(encoding="utf-8"))
         for place in (folder / "expected", tmp_path / "all")

@@ -79,6 +79,7 @@ def test_full_model_cvs_widen_the_limits_and_leave_the_index(name, family):
 
 
 def test_the_full_model_leaves_out_a_candidate_that_has_no_fit():
-    sets = SETS.assign(bay=SETS["area"].where(SETS["area"] != "east", SETS["gear"]))  # nested in area
-    result = fit(sets, ["area", "bay", "season"], **given(["year", "area"], cv="full-model"))
-    assert result.cv_terms["positive"] == (("year",), ("area",), ("season",))
+    sets = SETS.assign(east=SETS["area"] == "east", fall=SETS["season"] == "fall")
+    sets["count"] = sets["count"].mask(sets["east"] & sets["fall"], 0).mask(~sets["east"] & ~sets["fall"], 2)
+    result = fit(sets, ["east", "fall", "gear"], **given(["year", "east"], cv="full-model"))
+    assert result.cv_terms["binomial"] == (("year",), ("east",), ("gear",))  # east + fall would separate

@@ -124,10 +124,13 @@ def test_separation_that_survives_is_an_error(model):
         fit(sets, MAIN[1:], **given(MAIN) | model)
 
 
-def test_separation_by_a_covariate_is_an_error():
+def test_a_covariate_that_separates_is_not_admitted_and_is_refused_if_given():
     sets = SETS.assign(count=(SETS["count"] + 1) * (SETS["depth"] < 30))
+    depth = {"depth": {"from": "depth", "continuous": "linear"}}
+    binomial = fit(sets, depth).components["binomial"]
+    assert (binomial.final.terms, binomial.selection.steps[-1].barred) == ((YEAR,), "separated")
     with pytest.raises(CpueError, match="separates"):
-        fit(sets, {"depth": {"from": "depth", "continuous": "linear"}})
+        fit(sets, depth, **given(["year", "depth"]))
 
 
 @pytest.mark.parametrize("count", [[0, 2, 0, 0], [0, 2, 0, 5]])
@@ -171,7 +174,9 @@ def test_tiny_samples_never_crash(seed):
         ("mixed_binomial", {"conventions": {"mixed_binomial": "pseudo-likelihood"}}),
         ("correction_df", {"conventions": {"correction_df": "containment"}}),
         ("weighted_variance", {"conventions": {"weighted_variance": "model"}}),
-        ("binomial_scale", {"weights": "area", "conventions": {"binomial_scale": "pearson"}}),
+        ("frame", {"frame": "cells.csv"}),
+        ("margins", {"average": "predictions", "conventions": {"margins": "observed"}}),
+        ("covariance", {"average": "predictions", "conventions": {"covariance": "correlation"}}),
     ],
 )
 def test_an_option_without_effect_is_refused(key, model):

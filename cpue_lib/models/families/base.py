@@ -68,6 +68,10 @@ class Family(ABC):
         """d ln(rate)/dη."""
         return 1.0
 
+    def rate_bend(self, rate: Floats) -> Floats | float:
+        """d²(rate)/dη², over the rate."""
+        return 1.0
+
     def start(self, rows: Rows) -> Floats:
         return (rows.y + float(rows.size @ rows.y / rows.size.sum())) / 2
 

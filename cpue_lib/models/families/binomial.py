@@ -29,6 +29,9 @@ class Binomial(Family):
     def rate_slope(self, rate: Floats) -> Floats:
         return 1 - rate
 
+    def rate_bend(self, rate: Floats) -> Floats:
+        return (1 - rate) * (1 - 2 * rate)
+
     def variance(self, mu: Floats) -> Floats:
         return mu * (1 - mu)
 

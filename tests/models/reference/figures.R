@@ -1,6 +1,6 @@
 # Writes figures.json: what R computes from sets.csv, on set rows and with none of this project's code.
 # Run from this folder: Rscript figures.R
-# Needs car, emmeans, jsonlite, lme4, MASS, mgcv, sandwich and statmod.
+# Needs car, emmeans, jsonlite, lme4, MASS, mgcv and statmod.
 suppressMessages({library(emmeans); library(lme4); library(splines)})
 emm_options(lmer.df = "asymptotic", msg.interaction = FALSE)
 tight <- glm.control(epsilon = 1e-13, maxit = 200)
@@ -153,15 +153,55 @@ weighted$w <- weighted$w / mean(weighted$w)
 weighted_pos <- transform(subset(weighted, count > 0), w = w / mean(w))
 bw <- binomial_fit(c("year", "survey", "area"), weighted)
 pw <- positive_fit(c("year", "survey", "area"), weighted_pos)
-robust <- function(fit, data, ...) by_year(fit, data = data, vcov. = sandwich::sandwich(fit), ...)
-out$area_sandwich <- delta(bw, pw, robust(bw, weighted), robust(pw, weighted_pos))
+sandwich <- function(fit, w, scale = 1) {
+  X <- model.matrix(fit)
+  wv <- fit$weights  # the sets' weights times the family's working weights
+  bread <- solve(crossprod(X, wv * X))
+  scale * bread %*% crossprod(X, w * wv * X) %*% bread
+}
+robust <- function(fit, data, ...) by_year(fit, data = data, vcov. = sandwich(fit, data$w, ...))
+out$area_sandwich <- delta(bw, pw, robust(bw, weighted), robust(pw, weighted_pos, sigma(pw)^2))
 out$area_model <- delta(bw, pw, by_year(bw, data = weighted), by_year(pw, data = weighted_pos))
 margins <- function(name) (tapply(weighted_pos$w, weighted_pos[[name]], sum) / nrow(weighted_pos))[-1]
 K <- cbind(1, diag(6)[, -1], matrix(c(margins("survey"), margins("area")), 6, 3, byrow = TRUE))
 contrast <- function(K, beta, V) list(mean = drop(K %*% beta), se = sqrt(diag(K %*% V %*% t(K))))
 out$area_observed <- delta(bw, pw, by_year(bw, data = weighted), contrast(K, coef(pw), vcov(pw)))
 nw <- MASS::glm.nb(count_formula(c("year", "survey", "area")), weighted, weights = w, control = glm.control(1e-11, 200))
-out$area_negative_binomial <- count_index(nw, vcov. = sandwich::sandwich(nw))
+out$area_negative_binomial <- count_index(nw, vcov. = sandwich(nw, weighted$w))
+
+# Averaged predictions, with numerical gradients --------------------------------------------------------
+averaged <- function(fits, frame = d, area = rep(1, nrow(frame))) {
+  found <- sapply(levels(d$year), function(y) {
+    rows <- transform(frame, year = factor(y, levels(d$year)), effort = 1)
+    X <- lapply(fits, function(fit) model.matrix(delete.response(terms(fit)), rows, xlev = fit$xlevels))
+    rate <- function(k, beta) {
+      fit <- fits[[k]]
+      if (inherits(fit, "glm")) return(family(fit)$linkinv(X[[k]] %*% beta))
+      exp(X[[k]] %*% beta + (sigma(fit)^2 - rowSums((X[[k]] %*% vcov(fit)) * X[[k]])) / 2)
+    }
+    log_index <- function(betas) log(weighted.mean(Reduce(`*`, Map(rate, seq_along(fits), betas)), area))
+    betas <- lapply(fits, coef)
+    variance <- sum(sapply(seq_along(fits), function(k) {
+      moved <- function(j, by) log_index(replace(betas, k, list(replace(betas[[k]], j, betas[[k]][j] + by))))
+      g <- sapply(seq_along(betas[[k]]), function(j) (moved(j, 1e-6) - moved(j, -1e-6)) / 2e-6)
+      of_s2 <- if (inherits(fits[[k]], "glm")) 0 else sigma(fits[[k]])^4 / (2 * df.residual(fits[[k]]))
+      drop(g %*% vcov(fits[[k]]) %*% g) + of_s2
+    }))
+    c(exp(log_index(betas)), variance)
+  }, USE.NAMES = FALSE)
+  with_limits(found[1, ], sqrt(expm1(found[2, ])))
+}
+varied <- c(main, "depth", "year:season")
+sloped <- c(main, "depth", "year:depth")
+grid <- data.frame(area = c("east", "west", "west"), season = c("fall", "fall", "spring"), depth = c(12, 33, 70))
+out$predictions <- list(
+  delta_lognormal = averaged(list(binomial_fit(varied), positive_fit(varied))),
+  delta_gamma = averaged(list(binomial_fit(varied), gamma_fit(varied))),
+  poisson = averaged(list(poisson_fit(varied))),
+  negative_binomial = averaged(list(negbin_fit(varied))),
+  sloped = averaged(list(binomial_fit(sloped), positive_fit(sloped))),
+  cells = averaged(list(binomial_fit(varied), positive_fit(varied)), grid, c(10, 30, 60))
+)
 
 # Each SAS convention alone -----------------------------------------------------------------------------
 pearson <- function(fit) sum(residuals(fit, "pearson")^2) / df.residual(fit)

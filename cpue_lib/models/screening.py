@@ -1,0 +1,44 @@
+"""Candidates that no model can use, and those that cannot be compared in some years."""
+
+from collections.abc import Sequence
+
+from cpue_lib.arrays import Ints
+from cpue_lib.models.component import Component
+from cpue_lib.models.overlap import lone_years
+from cpue_lib.models.rows import YEAR, Term, variables_of
+
+
+def screen(component: Component) -> tuple[dict[str, str], dict[str, tuple[int, ...]]]:
+    """The unusable candidates, each with a key of FAILURES, and the usable ones that have lone years.
+
+    A lone year shares no level with another. The factor stays if most years can still be compared by it.
+    """
+    excluded, disconnected = {}, {}
+    every, years = component.rows(list(component.variables)), component.variables["year"].size
+    for name in list(component.variables)[1:]:
+        terms, lone = [YEAR, (name,)], component.lone_years(name)
+        if component.variables[name].size == 1:
+            excluded[name] = "one level"
+        elif 2 * len(lone) >= years:
+            excluded[name] = "confounded"
+        else:
+            rows = component.connected(terms, component.merged(every, ["year", name]))
+            design = component.design(terms, rows)
+            if not design.is_full_rank or not design.codings[name].width:
+                excluded[name] = "confounded"
+            elif len(lone):
+                disconnected[name] = _calendar(component, lone)
+    return excluded, disconnected
+
+
+def lone_in_fit(component: Component, terms: Sequence[Term]) -> tuple[str, tuple[int, ...]] | None:
+    """A factor with lone years among the sets that this component fits, and those years."""
+    rows, _ = component.set_aside(terms, component.connected(terms, component.rows(variables_of(terms))))
+    for name in variables_of(component.of_factors(terms)):
+        if name != "year" and len(lone := lone_years(rows.codes["year"], rows.codes[name])):
+            return name, _calendar(component, lone)
+    return None
+
+
+def _calendar(component: Component, codes: Ints) -> tuple[int, ...]:
+    return tuple(int(component.variables["year"].levels[code]) for code in codes)
