@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import refuse
+from cpue_lib.errors import Problem, refuse
 from cpue_lib.models.predictor import Points, points_of
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.fields import SetColumn
@@ -26,6 +26,7 @@ class Frame:
     weight: Floats  # of each set or cell; zero where it is left out
     file: str | None = None  # None where the rows are the sets
     area: float | None = None  # of all the cells, where the file gives it
+    warnings: tuple[Problem, ...] = ()  # from reading the file
 
     @classmethod
     def of(cls, variables: Mapping[str, Variable], names: Sequence[str], weight: Floats) -> "Frame":
@@ -44,7 +45,7 @@ class Frame:
     @property
     def shares(self) -> Floats:
         """Each point's share of the average."""
-        return np.bincount(self.point_of, self.weight) / self.weight.sum()
+        return np.asarray(np.bincount(self.point_of, self.weight) / self.weight.sum())
 
     def of_sets(self, kept: Mask) -> "Frame":
         """The frame of an analysis that keeps only these sets. A file's cells stay as they are."""
@@ -67,4 +68,5 @@ def read_cells(
     if not area.any():
         raise refuse(options.file, "the frame has no cell with an area above zero", "Check 'frame.area'.")
     frame = Frame.of(cells.variables, names, area)
-    return replace(frame, file=options.file, area=float(area.sum()) if options.area else None)
+    total = float(area.sum()) if options.area else None
+    return replace(frame, file=options.file, area=total, warnings=cells.warnings)

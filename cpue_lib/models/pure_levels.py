@@ -76,7 +76,7 @@ def limit_of(levels: Sequence[SetAside], codes: Mapping[str, Ints]) -> Floats:
         table = np.full(largest + 1, len(ordered))
         table[tuple(cells)] = places
         first = np.minimum(first, table[tuple(codes[name] for name in term)])
-    return limits[first]
+    return np.asarray(limits[first])
 
 
 def always_positive_share(rows: Rows, levels: Sequence[SetAside]) -> float:

@@ -36,6 +36,9 @@ def run(task: Task) -> IndexResult:
     results = {key: _fit(component, candidates, excluded, place) for key, component in components.items()}
     finals = {key: result.final for key, result in results.items()}
     frame = _frame(task, finals, candidates) if model.average == "predictions" else None
+    if frame and frame.warnings:
+        account = replace(survey.account, warnings=survey.account.warnings + frame.warnings)
+        task = replace(task, sets=replace(survey, account=account))
     refitter = Refitter(survey, model, components, finals, frame)
     point = refitter.estimate(finals)
     if not np.isfinite(point.index).any():

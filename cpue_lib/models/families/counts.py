@@ -86,10 +86,10 @@ class NegativeBinomial(Family):
     def adjusted(self, loss: Callable[[Family], float]) -> Self:
         from scipy.optimize import minimize_scalar
 
-        def at(log_theta: float) -> Self:
-            return replace(self, theta=math.exp(log_theta))
+        def loss_at(log_theta: float) -> float:
+            return loss(replace(self, theta=math.exp(log_theta)))
 
-        return at(minimize_scalar(lambda log_theta: loss(at(log_theta)), bounds=np.log(THETA_RANGE)).x)
+        return replace(self, theta=math.exp(minimize_scalar(loss_at, bounds=np.log(THETA_RANGE)).x))
 
     def probabilities(self, y: Floats, mu: Floats, scale: float) -> tuple[Floats, Floats]:
         theta, p = self.theta, self.theta / (self.theta + mu)
