@@ -15,7 +15,7 @@ import run
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 DECLARED = [Requirement(line) for line in PROJECT["dependencies"]]
-BROUGHT_ALONG = {"IPython", "pydantic_core", "traitlets", "zmq", "markupsafe"}  # by one that is declared
+BROUGHT_ALONG = {"pydantic_core", "traitlets", "zmq", "markupsafe"}  # by one that is declared
 
 
 def imported():

@@ -1,0 +1,1 @@
+"""Fitting a final model again with software that is not cpue-lib's: statsmodels, or R."""

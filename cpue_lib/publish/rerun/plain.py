@@ -1,0 +1,114 @@
+"""An index's final models as plain GLMs: a table of sets, and terms that name its columns."""
+
+import keyword
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.arrays import Mask
+from cpue_lib.index.result import IndexResult
+from cpue_lib.models.predictor import Points, points_of
+from cpue_lib.models.result import Fit
+from cpue_lib.models.rows import Term, variables_of
+from cpue_lib.survey.result import Variable
+
+DISTRIBUTIONS = ("binomial", "lognormal", "gamma", "poisson", "negative-binomial", "tweedie")
+_TAKEN = {
+    *("catch", "effort", "weight", "share", "present", "cpue", "log_cpue", "cr", "Intercept"),
+    *keyword.kwlist,
+    *("function", "repeat", "next", "TRUE", "FALSE", "NULL", "NA", "NaN", "Inf"),  # R's own
+}
+
+
+class NotCovered(Exception):
+    """Other software cannot fit this model. The message says why, and follows the word 'because'."""
+
+
+@dataclass(frozen=True)
+class PlainModel:
+    """One component's final model. Variables go by their columns' names."""
+
+    name: str
+    distribution: str
+    terms: list[Term]
+    knots: dict[str, list[float]]  # of each covariate; two make a straight line
+    within: dict[str, list[str]]  # of each nested factor, the factors that hold it
+    fitted: Mask  # which of the index's sets it is fitted to
+    sandwich: bool
+    cells: bool  # a binomial scale comes from events/trials cells, and not from sets
+    fit: Fit  # cpue-lib's own
+
+    @property
+    def variables(self) -> list[str]:
+        return variables_of(self.terms)
+
+    @property
+    def has_pearson_scale(self) -> bool:
+        return self.distribution == "binomial" and self.fit.scale != 1
+
+
+def require_glm(result: IndexResult) -> None:
+    if result.analysis.method != "glm":
+        raise NotCovered(f"its estimator ({result.analysis.method.replace('_', ' ')}) is not a GLM")
+
+
+def plain_model(result: IndexResult, name: str) -> PlainModel:
+    require_glm(result)
+    final, model, survey = result.components[name].final, result.analysis.model, result.survey
+    fit, distribution = final.fit, model.traits.components[name]
+    if fit is None:
+        raise NotCovered("all its sets were set aside, so nothing was fitted")
+    if distribution not in DISTRIBUTIONS:
+        raise NotCovered(f"a {model.traits.label} model is not a GLM")
+    if fit.random or type(fit) is not Fit:  # the subclasses are penalized
+        raise NotCovered("it has random effects or penalized smooths")
+    column, codings = column_names(result), fit.design.codings
+    knots = {key: coding.basis.knots.tolist() for key, coding in codings.items() if coding.basis}
+    constant = {key for key, values in knots.items() if len(values) == 1}
+    constant |= {key for key, coding in codings.items() if not coding.width}
+    codes = {key: variable.codes for key, variable in survey.variables.items()}
+    return PlainModel(
+        name=name,
+        distribution=distribution,
+        terms=[tuple(column[key] for key in term) for term in final.terms if constant.isdisjoint(term)],
+        knots={column[key]: values for key, values in knots.items() if key not in constant},
+        within={column[key]: [column[o] for o in outer] for key, outer in fit.nested.items()},
+        fitted=fit.family.members(survey.catch) & (final.limit(codes) == 0),
+        sandwich=model.uses_sandwich,
+        cells=model.in_force.binomial_rows == "cells",
+        fit=fit,
+    )
+
+
+def column_names(result: IndexResult) -> dict[str, str]:
+    """For each variable a name that both Python and R take in a formula, and its own where possible."""
+    chosen: dict[str, str] = {}
+    for key in result.survey.variables:
+        plain = unicodedata.normalize("NFKD", key).encode("ascii", "ignore").decode()
+        name = re.sub(r"\W+", "_", plain).strip("_")
+        if not name[:1].isalpha() or name.startswith(("in_", "fixed_", "NA_")):
+            name = f"x_{name}"
+        while name in _TAKEN or name in chosen.values():
+            name += "_"
+        chosen[key] = name
+    return chosen
+
+
+def set_table(result: IndexResult) -> pd.DataFrame:
+    """One row for each set of the index."""
+    survey = result.survey
+    table = point_table(result, points_of(survey.variables))
+    return table.assign(catch=survey.catch, effort=survey.effort, weight=survey.weight)
+
+
+def point_table(result: IndexResult, points: Points) -> pd.DataFrame:
+    """Factors as categories, and covariates as numbers."""
+    column, variables = column_names(result), result.survey.variables
+    return pd.DataFrame({column[key]: _column(variables[key], values) for key, values in points.items()})
+
+
+def _column(variable: Variable, values: np.ndarray) -> np.ndarray | pd.Categorical:
+    return pd.Categorical.from_codes(values, pd.Index(variable.levels)) if variable.is_factor else values
