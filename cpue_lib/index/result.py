@@ -13,6 +13,7 @@ from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.table import by_year
 from cpue_lib.models.result import ComponentResult, term_name
 from cpue_lib.models.rows import Term
+from cpue_lib.models.screening import nested_candidates
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.families import COUNT
 from cpue_lib.survey.result import Survey
@@ -54,6 +55,15 @@ class IndexResult:
     def frame(self) -> Frame | None:
         """What the predictions were averaged over; None for any other index."""
         return self.refitter.frame if self.refitter else None
+
+    @property
+    def nested_candidates(self) -> list[str]:
+        """The candidates that some component finds nested in another."""
+        if self.refitter is None:
+            return []
+        components, finals = self.refitter.components, self.refitter.finals
+        found = (nested_candidates(components[name], final.terms) for name, final in finals.items())
+        return sorted(set().union(*found))
 
     @property
     def detached_years(self) -> dict[int, str]:

@@ -1,10 +1,11 @@
 """Candidates that no model can use, and those that cannot be compared in some years."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 from cpue_lib.arrays import Ints
 from cpue_lib.models.component import Component
-from cpue_lib.models.overlap import lone_years
+from cpue_lib.models.overlap import lone_years, nests
 from cpue_lib.models.rows import YEAR, Term, variables_of
 
 
@@ -38,6 +39,18 @@ def lone_in_fit(component: Component, terms: Sequence[Term]) -> tuple[str, tuple
         if name != "year" and len(lone := lone_years(rows.codes["year"], rows.codes[name])):
             return name, _calendar(component, lone)
     return None
+
+
+def nested_candidates(component: Component, terms: Sequence[Term]) -> set[str]:
+    """The factors that are nested in another among the sets that it fits, alone or beside these terms."""
+    factors = [name for name, own in component.variables.items() if own.is_factor and name != "year"]
+    found: set[str] = set()
+    for pair in combinations(factors, 2):
+        for others in ([YEAR], terms):
+            tried = list(dict.fromkeys([*others, *((name,) for name in pair)]))
+            rows, _ = component.set_aside(tried, component.rows(variables_of(tried)))
+            found.update(nests(rows.codes, pair))
+    return found
 
 
 def _calendar(component: Component, codes: Ints) -> tuple[int, ...]:

@@ -68,6 +68,10 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
         ],
         "type3": {term_name(t.term): {"df": t.df, "chisq": t.chisq, "p": t.p} for t in component.tests},
     }
+    if component.final.always_positive:
+        record["always_positive"] = component.final.always_positive
+    if detached := component.final.detached:
+        record["detached_years"] = {result.years[year]: factor for year, factor in detached.items()}
     if result.cv_terms:
         record["cv_terms"] = [term_name(term) for term in result.cv_terms[component.name]]
     if fit:
@@ -79,6 +83,10 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
             "fit": fit.criteria,
         }
         record |= fit.family.shapes
+        if fit.covariates:
+            record["covariates"] = fit.covariates
+        if fit.nested:
+            record["nested"] = fit.nested
     return record
 
 

@@ -84,11 +84,14 @@ class Analysis(Section):
                 remedy = "Year, and survey in a combined index, are terms already. Otherwise rename it."
                 raise invalid(f"a factor cannot be named '{name}'", remedy, "factors", name)
         covariates = [name for name, factor in self.factors.items() if factor.continuous]
-        factors = [name for name in self.factors if name not in covariates] + ["survey"] * bool(self.surveys)
+        factors = [name for name in self.factors if name not in covariates]
+        if self.surveys:
+            factors.append("survey")
         self.model.require_terms_among(factors, covariates)
         self.model.refuse_unused("random", bool(factors), "a factor")
-        for name in ("alpha", "min_reduction") if self.model.year == "first" else ():
-            self.model.refuse_unused(name, bool(factors or covariates), "a factor")
+        if self.model.year == "first":
+            for name in ("alpha", "min_reduction"):
+                self.model.refuse_unused(name, bool(factors or covariates), "a factor")
         self.model.refuse_unused("interactions", bool(factors or covariates), "a factor")
         mapped = any(data.latitude for data in self.sources.values())
         for name in ("outlines", "map_cell"):
