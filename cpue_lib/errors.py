@@ -13,6 +13,7 @@ class Problem:
     place: str
     cause: str
     remedy: str = ""
+    kind: str = ""  # a name in survey.corrections, where an earlier version may have taken this input
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" + (f"\n  {self.remedy}" if self.remedy else "")

@@ -1,27 +1,57 @@
 """The keys that say where the sets are and how to read them."""
 
 import codecs
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, option, shorthand
 
 
+def _as_codes(given: Any) -> list[Any]:
+    """A list of codes, of mappings from a column to its codes, or of both."""
+    entries = list(given) if isinstance(given, list | tuple) else [given]
+    for entry in entries:
+        for codes in entry.values() if isinstance(entry, dict) else [[entry]]:
+            listed = codes if isinstance(codes, list) else [codes]
+            if not all(isinstance(code, str | int | float) and str(code).strip() for code in listed):
+                remedy = "Write [-9999, ND] for every column, or {temp: [-9]} for one. Put # in quotes."
+                raise invalid("holds something that is not a code", remedy)
+    return entries
+
+
+_Entry = Text | dict[Text, Several[Text]]
+Codes = Annotated[list[_Entry], BeforeValidator(_as_codes, json_schema_input_type=list[_Entry] | _Entry)]
+
+
 class DataFile(Section):
     """A file, and whatever about it cannot be worked out from its content."""
 
     file: str = option("Path to the file, relative to analysis.yml.", ..., min_length=1)
-    sheet: Text | None = option("The Excel sheet, or the object in an .rda file.")
+    sheet: Text | None = option("The Excel sheet, the object in an .rda file, or a DATRAS record type.")
     encoding: str | None = option("The text encoding, such as cp1251.")
-    delimiter: Literal[",", ";", "|", "tab"] | None = option("What separates the columns.")
+    delimiter: Literal[",", ";", "|", "tab", "space"] | None = option("What separates the columns.")
     decimal: Literal[".", ",", "point", "comma"] | None = option("The decimal mark.")
     header_row: int | None = option("The row that holds the column names, counting from 1.", ge=1)
-    missing: Several[Text] = option("Codes that mean missing, such as -9999.", [])
+    missing: Codes = option("Codes that mean missing: [-9999] in every column, or {temp: [-9]} in one.", [])
+    types: dict[Text, Literal["text", "number", "date", "time", "duration"]] = option(
+        "What a column holds, where its use does not settle it.", {}
+    )
+    repeats: Literal["drop", "keep"] | None = option(
+        "Rows equal in every cell: use only the first, or use all without a warning."
+    )
     dates: Literal["day-first", "month-first", "year-first", "excel", "sas"] | None = option(
         "The order of dates such as 03/04/2010, or the origin of dates stored as day counts."
     )
     times: Literal["hhmm", "hours", "seconds", "days"] | None = option("The unit of times stored as numbers.")
+
+    @property
+    def missing_everywhere(self) -> list[str]:
+        return [entry for entry in self.missing if isinstance(entry, str)]
+
+    @property
+    def missing_by_column(self) -> list[tuple[str, list[str]]]:
+        return [pair for entry in self.missing if isinstance(entry, dict) for pair in entry.items()]
 
     @model_validator(mode="after")
     def _known_encoding(self) -> Self:
@@ -63,6 +93,9 @@ class Animals(DataFile):
     count: Expr | None = option("The number of animals that a row stands for. By default 1.")
     length: Expr | None = option("The length of the animal.")
     length_label: Text = option("The kind and unit of length.", "Length")
+    unlisted_sets: Literal["zero", "remove"] | None = option(
+        "Sets with no row of any species: empty, or unsorted and to be removed."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

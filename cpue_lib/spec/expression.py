@@ -48,6 +48,15 @@ class Node:
     def columns(self) -> list[str]:
         return [self.name] if self.kind == "column" else [c for arg in self.args for c in arg.columns()]
 
+    def calls(self, function: str) -> int:
+        own = self.kind == "apply" and self.name == function
+        return own + sum(arg.calls(function) for arg in self.args)
+
+    def value_columns(self) -> list[str]:
+        """The columns that give the value, as opposed to those that an 'if' tests."""
+        args = self.args[1:] if self.name == "if" else self.args
+        return [self.name] if self.kind == "column" else [c for arg in args for c in arg.value_columns()]
+
 
 @dataclass(frozen=True)
 class Expression:

@@ -44,6 +44,7 @@ def joint_account(parts: list[Part], file: str) -> Account:
         borrowed_shares=sum(account.borrowed_shares for account in accounts),
         sets_without_rows=sum(account.sets_without_rows for account in accounts),
         dropped_repeats={file: n for account in accounts for file, n in account.dropped_repeats.items()},
+        corrections=frozenset().union(*(account.corrections for account in accounts)),
         missing_codes=_united(account.missing_codes for account in accounts),
     )
 

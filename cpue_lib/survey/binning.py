@@ -10,9 +10,10 @@ from cpue_lib.errors import refuse, some, suggest
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import MINUTES_IN_DAY, Factor, cycle_levels
 from cpue_lib.survey.expressions.scope import Scope
-from cpue_lib.survey.labels import Labels, match_keys
+from cpue_lib.survey.labels import Labels, trim_zeros
 
 MISSING, NO_LEVEL = -1, -2
+_DECIMAL = r"-?[0-9]+(\.[0-9]*)?"
 
 
 def break_names(breaks: list[float]) -> list[str]:
@@ -65,20 +66,26 @@ def _by_rules(factor: Factor, scope: Scope) -> Labels:
 def _by_groups(name: str, factor: Factor, source: Expression, scope: Scope) -> Labels:
     members = pd.Series([value for values in factor.groups.values() for value in values], dtype="str")
     levels = [level for level, values in enumerate(factor.groups.values()) for _ in values]
-    keys = match_keys(members)
+    labels, tree = scope.labels(source), scope.tree(source)
+    keys, found = labels.keys_of(members), labels.keys
     if (twice := members[keys.duplicated()]).size:
         raise refuse(
             source.place, f"the groups of '{name}' list {some(list(twice))} twice", "List each once."
         )
-    tree = scope.tree(source)
-    if tree.kind == "column" and pd.to_numeric(members, errors="coerce").notna().all():
-        labels = Labels.of_numbers(scope.numbers(source))
-    else:
-        labels = scope.labels(source)
-    found = match_keys(labels.names)
-    level_of = found.map(dict(zip(keys, levels, strict=True))).fillna(NO_LEVEL).to_numpy(np.intp)
+    if not labels.exact and members.str.fullmatch(_DECIMAL).all():
+        if tree.kind == "column" and not found.str.contains("[0-9][a-z]|[a-z][0-9]").any():
+            scope.numbers(source)  # a word among numbers is a mistake, not a level that was left out
+        found, keys = _by_value_where_unmatched(found, keys), _by_value_where_unmatched(keys, found)
+    level_of_key = dict(zip(keys[::-1], levels[::-1], strict=True))
+    level_of = found.map(level_of_key).fillna(NO_LEVEL).to_numpy(np.intp)
     if (strays := labels.names[level_of == NO_LEVEL]).size:
         for member in members[~keys.isin(found)]:
             remedy = suggest(member, strays[:2000])
             scope.table.columns.note(source.text, f"no row holds '{member}'.", remedy, quoting=True)
     return Labels.named(labels.spread(level_of, MISSING), list(factor.groups))
+
+
+def _by_value_where_unmatched(keys: "pd.Series[str]", others: "pd.Series[str]") -> "pd.Series[str]":
+    """2.50 as 2.5, unless the others have 2.50 too, or these have 2.5 as a code of its own."""
+    trimmed = trim_zeros(keys).where(keys.str.fullmatch(_DECIMAL), keys)
+    return keys.where(keys.isin(others) | trimmed.isin(keys), trimmed)

@@ -7,6 +7,7 @@ import numpy as np
 from cpue_lib import limits
 from cpue_lib.arrays import Floats, Ints
 from cpue_lib.errors import CpueError, Problem, Problems
+from cpue_lib.progress import working
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.accounting import joint_account
@@ -23,7 +24,7 @@ def read_surveys(spec: Spec, files: Files | None = None) -> dict[str, Survey]:
     files = files or Files(spec.resolve)
     problems, surveys = Problems(), {}
     for name, analysis in spec.indices.items():
-        with problems.gather():
+        with problems.gather(), working("Preparing the sets"):
             surveys[name] = _survey(analysis, files, spec.name, spec.place(name))
     problems.stop_if_any()
     return surveys

@@ -37,6 +37,16 @@ def describe(name: str, analysis: Analysis, survey: Survey) -> str:
     lines += [f"  {count:>11,}  {what}" for count, what in ledger]
     if account.file_rows > (sets := sum(account.sets_read.values())):
         lines.append(f"  {account.file_rows:,} rows were summed into {counted(sets, 'set')}")
+    for file, count in account.dropped_repeats.items():
+        lines.append(f"  {counted(count, 'repeated row')} of {file} left out")
+    if account.sets_without_rows:
+        lines.append(
+            f"  {counted(account.sets_without_rows, 'set')} with no row in the catch table, counted as zeros"
+        )
+    if account.borrowed_shares:
+        lines.append(
+            f"  {counted(account.borrowed_shares, 'set')} without lengths, apportioned as others were"
+        )
     caught = np.bincount(survey.year, positive)
     for what, found in (
         ("without sets", np.setdiff1d(np.arange(years[0], years[-1]), years)),

@@ -14,13 +14,14 @@ from cpue_lib.spec.data import Data, Rule
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.fields import SetColumn
 from cpue_lib.survey import binning, screening
-from cpue_lib.survey.animals import Joined, join
+from cpue_lib.survey.animals import Joined, join, with_coverage
 from cpue_lib.survey.labels import Labels
 from cpue_lib.survey.opening import open_survey, own_rules, set_columns
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Account, Lengths, Removal
-from cpue_lib.survey.stages import stage_catch
+from cpue_lib.survey.stages import stage_catch, with_lengths
+from cpue_lib.survey.summing import amounts, note_repeated_amounts
 from cpue_lib.survey.vessels import Fleet, read_fleet
 
 T = TypeVar("T")
@@ -72,9 +73,12 @@ class _Reader:
             return read()
         return fallback
 
-    def numbers(self, expression: Expression | None, absent: float = np.nan) -> Floats:
-        blank = np.full(len(self.table), absent)
-        return self.attempt(lambda: self.scope.numbers(expression), blank * np.nan) if expression else blank
+    def numbers(self, expression: Expression | None) -> Floats:
+        blank = np.full(len(self.table), np.nan)
+        return self.attempt(lambda: self.scope.numbers(expression), blank) if expression else blank
+
+    def effort(self) -> Floats:
+        return self.scope.effort(self.data.effort) if self.data.effort else np.ones(len(self.table))
 
     def read(self) -> Part:
         self.apply_rules()
@@ -84,7 +88,7 @@ class _Reader:
         numbers = {
             "year": self.numbers(data.year),
             "catch": all_stages,
-            "effort": self.numbers(data.effort, 1),
+            "effort": self.attempt(self.effort, self.numbers(None)),
         }
         factors = {}
         for name, factor in analysis.factors.items():
@@ -104,6 +108,8 @@ class _Reader:
                 joined, all_stages, numbers["year"], stage, analysis.unmeasured, self.table
             )
         needed = [(name, further[name]) for name, column in asked.items() if column.if_missing == "remove"]
+        if joined and data.animals and data.animals.unlisted_sets == "remove":
+            needed.insert(0, (screening.UNLISTED, np.where(joined.covered, 0, np.nan)))
         kept = self.complete(numbers, [*factors.items(), *needed], unmeasured)
         for name, column in asked.items():
             if column.if_missing == "refuse" and (blank := kept & binning.is_blank(further[name])).any():
@@ -119,12 +125,11 @@ class _Reader:
         screening.note_doubts(self.scope, analysis, numbers, impossible)
         if not data.key and not data.animals:
             screening.note_repeats(self.table)
-        in_count = np.flatnonzero(kept | (unmeasured & np.isfinite(all_stages)))
-        lacking = (all_stages - joined.measured)[in_count] if joined else np.zeros(0)
-        account = self.account(joined, numbers["year"], kept, float(np.nansum(np.maximum(lacking, 0))))
-        if joined and analysis.unmeasured == "apportion":
-            borrowed = kept & (all_stages > 0) & (joined.measured == 0)
-            account = replace(account, borrowed_shares=int(borrowed.sum()))
+        account = self.account()
+        if joined:
+            account = with_lengths(account, analysis, joined, all_stages, kept, unmeasured)
+            if data.animals and (data.catch is None or analysis.stage):
+                account = with_coverage(account, data, joined, self.table, numbers["year"], kept)
         return Part(
             numbers=numbers,
             factors=_take(factors, kept),
@@ -190,11 +195,13 @@ class _Reader:
     def summed(self, expression: Expression) -> Floats:
         """A catch, added up over the rows of each set."""
         every = self.table.unmerged()
-        values = self.scope.on(every).numbers(expression)
-        if (values < 0).any():
-            raise every.refuse(values < 0, "the catch is negative", "Correct it, or list it under 'missing'.")
-        if (first := self.table.first_of_set) is None:
+        scope, first = self.scope.on(every), self.table.first_of_set
+        values = amounts(scope, expression, every.rows if first is None else first[every.rows])
+        if expression == self.data.catch:
+            screening.note_false_zeros(scope, expression, values)
+        if first is None:
             return values
+        note_repeated_amounts(scope, expression, values)
         return np.bincount(first[every.rows], values, len(first))[self.table.rows].astype(float)
 
     def check_values(self, numbers: dict[str, Floats]) -> None:
@@ -257,21 +264,17 @@ class _Reader:
             raise self.table.refuse(blank, "the bootstrap cluster is missing", remedy)
         return cluster
 
-    def account(self, joined: Joined | None, year: Floats, kept: Mask, unmeasured: float) -> Account:
-        counts_animals = joined is not None and (self.data.catch is None or self.analysis.stage is not None)
-        uncovered = np.setdiff1d(year, year[joined.covered[kept]]) if joined and counts_animals else ()
-        tables = (self.table, self.opened.animals)
-        notes = [note for table in tables if table is not None for note in table.columns.notes]
+    def account(self) -> Account:
+        files = [table.columns for table in (self.table, self.opened.animals) if table is not None]
         return Account(
             file_rows=len(self.table.columns.grid.rows),
             sets_read={self.name: len(self.opened.scope.table)},
             removals=tuple(self.removals),
-            unmatched_rows=joined.unmatched if joined else 0,
-            undecided_rows=joined.undecided if joined else 0,
-            unmeasured=unmeasured,
-            uncovered_years=tuple(map(int, uncovered)),
             lost_years=self.lost_years,
-            warnings=tuple(notes),
+            warnings=tuple(note for columns in files for note in columns.notes),
+            dropped_repeats={c.file: len(c.grid.dropped) for c in files if c.grid.dropped},
+            corrections=frozenset(name for columns in files for name in columns.corrections),
+            missing_codes={name: codes for columns in files for name, codes in columns.codes_met.items()},
         )
 
 

@@ -13,7 +13,7 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import Factor
 from cpue_lib.spec.fields import SetColumn
-from cpue_lib.survey import binning
+from cpue_lib.survey import binning, screening
 from cpue_lib.survey.expressions.scope import Scope
 from cpue_lib.survey.labels import Labels, positions_in
 from cpue_lib.survey.opening import open_table
@@ -80,6 +80,7 @@ def read_frame(
                 raise scope.table.refuse(blank, f"there is no value for '{name}'", _FILL_IN)
     problems.stop_if_any()
     table = scope.table
+    screening.note_repeats(table)
     return Frame(options.file, table.row_numbers, variables, numbers, labels, tuple(table.columns.notes))
 
 

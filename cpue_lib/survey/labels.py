@@ -1,7 +1,7 @@
 """Columns of levels, in which spellings that differ only in case or spacing are one level."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ class Labels:
     codes: Ints
     names: "pd.Series[str]"
     merged: tuple[tuple[str, str], ...] = ()  # (a spelling, the level that it joined)
+    exact: bool = False  # whether names match only as they are written
 
     @classmethod
     def named(cls, codes: Ints, names: Sequence[str]) -> "Labels":
@@ -27,7 +28,15 @@ class Labels:
         return cls.named(codes, [f"{value:.15g}" for value in distinct])
 
     def take(self, rows: np.ndarray) -> "Labels":
-        return Labels(self.codes[rows], self.names, self.merged)
+        return replace(self, codes=self.codes[rows])
+
+    def keys_of(self, names: "pd.Series[str]") -> "pd.Series[str]":
+        """What these names are compared by, when they are set against the levels."""
+        return names if self.exact else match_keys(names)
+
+    @property
+    def keys(self) -> "pd.Series[str]":
+        return self.keys_of(self.names)
 
     def spread(self, per_name: np.ndarray, missing: float) -> np.ndarray:
         """A value for each row, from a value for each name."""
@@ -38,26 +47,28 @@ class Labels:
         """Without the levels that no row has."""
         present = np.bincount(self.codes + 1, minlength=len(self.names) + 1)[1:] > 0
         codes = self.spread(np.cumsum(present) - 1, -1)
-        return Labels(codes, self.names[present].reset_index(drop=True), self.merged)
+        return replace(self, codes=codes, names=self.names[present].reset_index(drop=True))
 
     def in_order(self) -> "Labels":
         """With levels by number if all are numbers, and otherwise by the alphabet."""
-        numbers = pd.to_numeric(self.names, errors="coerce")
+        numbers = pd.to_numeric(self.names.mask(self.names.str.contains("[0-9][eE][0-9]")), errors="coerce")
         order = np.argsort(
             (match_keys(self.names) if numbers.isna().any() else numbers).to_numpy(), kind="stable"
         )
-        return Labels(
-            self.spread(np.argsort(order), -1), self.names.iloc[order].reset_index(drop=True), self.merged
-        )
+        names = self.names.iloc[order].reset_index(drop=True)
+        return replace(self, codes=self.spread(np.argsort(order), -1), names=names)
 
 
 def match_keys(names: "pd.Series[str]") -> "pd.Series[str]":
-    """What levels are compared by: no case, no spaces, and no padding zeros on a number."""
+    """What levels are compared by: no case, no spaces, and 7 for 07 and 7.0. But 1.10 is not 1.1."""
     if not names.str.isascii().all():
         names = names.str.normalize("NFKC")
     keys = names.str.lower().str.replace(r"\s+", "", regex=True)
-    padded = keys.str.fullmatch(r"-?(0[0-9]+|[0-9]+\.[0-9]*)")
-    return keys.mask(padded, trim_zeros(keys)) if padded.any() else keys
+    padded = keys.str.fullmatch(r"-?(0[0-9]+(\.[0-9]*)?|[0-9]+\.0*)")
+    if not padded.any():
+        return keys
+    trimmed = keys[padded].str.replace(r"^(-?)0+([0-9])", r"\1\2", regex=True)
+    return keys.mask(padded, trimmed.str.replace(r"\.0*$", "", regex=True))
 
 
 def positions_in(known: "pd.Series[str]", names: "pd.Series[str]") -> Ints:
@@ -70,7 +81,7 @@ def positions_in(known: "pd.Series[str]", names: "pd.Series[str]") -> Ints:
 
 
 def trim_zeros(numbers: "pd.Series[str]") -> "pd.Series[str]":
-    """007 and 7.0 as 7. It works on text, so long identifiers lose no digit."""
+    """007 as 7, and 2.50 as 2.5. It works on text, so long identifiers lose no digit."""
     if not numbers.str.contains(r"^-?0[0-9]|\.").any():
         return numbers
     numbers = numbers.str.replace(r"^(-?)0+([0-9])", r"\1\2", regex=True)
@@ -79,7 +90,7 @@ def trim_zeros(numbers: "pd.Series[str]") -> "pd.Series[str]":
 
 def merge_spellings(labels: Labels) -> Labels:
     """Join the names that match, under the commonest spelling."""
-    groups, keys = pd.factorize(match_keys(labels.names))
+    groups, keys = pd.factorize(labels.keys)
     if len(keys) == len(labels.names):
         return labels
     counts = np.bincount(labels.codes + 1, minlength=len(groups) + 1)[1:]
@@ -89,7 +100,7 @@ def merge_spellings(labels: Labels) -> Labels:
     names = spellings.drop_duplicates("group")["name"].reset_index(drop=True)
     others = spellings[spellings.duplicated("group") & (spellings["count"] > 0)].head(1000)
     merged = tuple((name, names[group]) for name, group in zip(others["name"], others["group"], strict=True))
-    return Labels(labels.spread(groups, -1), names, labels.merged + merged)
+    return Labels(labels.spread(groups, -1), names, labels.merged + merged, labels.exact)
 
 
 def stack(parts: Sequence[Labels]) -> Labels:
@@ -101,7 +112,8 @@ def stack(parts: Sequence[Labels]) -> Labels:
         np.where(part.codes < 0, -1, part.codes + start) for part, start in zip(parts, starts, strict=False)
     ]
     names = pd.concat([part.names for part in parts], ignore_index=True)
-    return merge_spellings(Labels(np.concatenate(codes), names, sum((part.merged for part in parts), ())))
+    merged = sum((part.merged for part in parts), ())
+    return merge_spellings(Labels(np.concatenate(codes), names, merged, any(part.exact for part in parts)))
 
 
 def combine(codes: Sequence[Ints]) -> Ints:

@@ -101,8 +101,9 @@ class Account:
     warnings: tuple[Problem, ...] = ()
     doubtful_levels: tuple[DoubtfulLevel, ...] = ()
     borrowed_shares: int = 0  # sets with catch but no length, apportioned as their year or all years were
-    sets_without_rows: int = 0  # kept sets for which a table of several species has no row: counted as zeros
+    sets_without_rows: int = 0  # kept sets for which the catch table has no row at all: counted as zeros
     dropped_repeats: dict[str, int] = field(default_factory=dict)  # rows equal to an earlier one, by file
+    corrections: frozenset[str] = frozenset()  # see survey.corrections
     missing_codes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # declared and met, by column
 
 

@@ -1,12 +1,16 @@
 """Values that are legal but suspect. They are reported, and the sets stay in."""
 
+import re
+
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import counted, some
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.expression import Expression
 from cpue_lib.survey.expressions.scope import Scope
-from cpue_lib.survey.labels import combine
+from cpue_lib.survey.reading.grid import words
+from cpue_lib.survey.reading.repeats import could_be_chance
 from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Removal
 
@@ -15,6 +19,9 @@ EXTREME_RANGES = 3.0  # beyond the 5th or 95th percentile, in units of the range
 EXTREME_RATIO = 10.0
 STRAY_YEARS, STRAY_SETS = 5, 2
 LARGE_SHARE = 0.1
+COUNT = r"\b(counts?|numbers?|num|no|n|abundance|individuals)\b"  # patterns for a column name's words
+WEIGHT = r"\b(weights?|wt|wgt|biomass|kgs?|lbs?|grams)\b"
+UNLISTED = "catch record"
 
 
 def around_centre(longitude: Floats) -> Floats:
@@ -80,22 +87,37 @@ def note_removal(table: Table, removal: Removal, gone: Mask) -> None:
         table.note(gone, f"the catch is missing in {sets}, removed and not counted as zeros.", remedy)
     elif (removal.kind, removal.subject) in (("missing", "year"), ("missing", "effort")):
         table.note(gone, f"the {removal.subject} is missing in {sets}, which had to be removed.")
-    elif removal.kind != "unmeasured" and gone.mean() > LARGE_SHARE:
+    elif removal.kind != "unmeasured" and removal.subject != UNLISTED and gone.mean() > LARGE_SHARE:
         remedy = "Check the factor's levels, or remove the factor to keep these sets."
         table.note(gone, f"{sets} ({gone.mean():.0%}) were removed: {removal.reason}.", remedy)
 
 
 def note_repeats(table: Table) -> None:
-    """Rows that repeat another in every cell, in a file whose rows otherwise differ."""
-    columns = sorted(table.columns.grid.columns, key=lambda cells: -len(cells.written))
-    if len(columns) < 4 or len(columns[0].written) < max(0.4 * len(table), 20):
-        return  # in so coarse a file, equal rows are natural
-    alike, group = np.arange(len(table)), np.zeros(len(table), np.intp)
-    for cells in columns:
-        group = combine([group, cells.written.iloc[cells.codes[table.rows[alike]]].factorize()[0]])
-        shared = np.bincount(group)[group] > 1
-        alike, group = alike[shared], group[shared]
-    repeats = np.zeros(len(table), bool)
-    repeats[np.delete(alike, np.unique(group, return_index=True)[1])] = True
-    remedy = "Each counts as a set. If they were entered twice, delete them; 'key' checks for repeats."
-    table.note(repeats, "the same in every cell as an earlier row.", remedy)
+    """For a table without a key, in which each row stands for itself."""
+    if not could_be_chance(table.columns.grid, table.rows):
+        table.note_repeats("Each was used.")
+
+
+def weights_of(count: str, names: list[str]) -> list[str]:
+    """The columns that are named like the weight of what this one counts."""
+
+    def stem(name: str) -> list[str]:
+        return re.sub(rf"{COUNT}|{WEIGHT}|\b(catch|caught|total|tot|of|cpue)\b", "", words(name)).split()
+
+    if re.search(WEIGHT, words(count)):
+        return []
+    return [name for name in names if re.search(WEIGHT, words(name)) and stem(name) == stem(count)]
+
+
+def note_false_zeros(scope: Scope, expression: Expression, counts: Floats) -> None:
+    """A count of zero beside a positive weight means that the catch was weighed and not counted."""
+    columns, tree = scope.table.columns, scope.tree(expression)
+    if len(sources := tree.value_columns()) != 1:
+        return
+    for name in weights_of(sources[0], columns.grid.names):
+        if columns.grid.names.count(name) == 1:
+            count, weight = columns.column(sources[0]), columns.column(name)
+            disagree = ~(count.values[count.cells.codes] > 0) & (weight.values[weight.cells.codes] > 0)
+            cause = f"'{count.name}' and '{name}' disagree: there is a weight but no count. These were zeros."
+            remedy = f"If the catch was weighed and not counted, use '{name}' instead."
+            scope.table.note(disagree[scope.table.rows] & (counts == 0), cause, remedy)

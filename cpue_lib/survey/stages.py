@@ -1,12 +1,16 @@
 """The catch of one life stage, and the rules for animals without a length."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import some
+from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.data import Stage
 from cpue_lib.survey.animals import Joined
 from cpue_lib.survey.reading.table import Table
+from cpue_lib.survey.result import Account
 
 ROUNDING = 1e-9
 
@@ -53,3 +57,20 @@ def _note_unmeasured_years(sets: Table, year: Floats, catch: Floats, measured: F
         cause = f"no animal of {some([int(y) for y in years], 30)} was measured, so {result} there."
         remedy = "To leave those years out of this index, add a 'keep' rule."
         sets.note(caught & np.isin(year, years), cause, remedy)
+
+
+def with_lengths(
+    account: Account, analysis: Analysis, joined: Joined, catch: Floats, kept: Mask, removed: Mask
+) -> Account:
+    """The account, with the table's rows that went uncounted and the animals that went unmeasured."""
+    lacking = (catch - joined.measured)[kept | removed]
+    is_apportioned = analysis.stage is not None and analysis.unmeasured == "apportion"
+    borrowed = int((kept & (catch > 0) & (joined.measured == 0)).sum()) if is_apportioned else 0
+    return replace(
+        account,
+        unmatched_rows=joined.unmatched,
+        undecided_rows=joined.undecided,
+        unmeasured=float(np.nansum(np.maximum(lacking, 0))),
+        borrowed_shares=borrowed,
+        corrections=account.corrections | ({"apportion"} if borrowed else set()),
+    )

@@ -104,7 +104,7 @@ def test_an_ordinary_file_gets_no_warning(folder):
         ("80,2101,1,100,10,28,-90", "row 82: extreme year (2101)"),
         ("80,2001,,100,10,28,-90", "row 82: the catch is missing in 1 set"),
         ("80,2005,1,100,,28,-90", "every set of 2005 was removed for lack of a value for 'd'"),
-        ("0,2001,0,100,10,28.0,-90", "row 82: the same in every cell as an earlier row"),
+        ("0,2001,0,100,10,28.0,-90", "rows 2, 82: each has a repeat"),
     ],
 )
 def test_warnings(folder, row, message):

@@ -14,12 +14,13 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import quoted
 from cpue_lib.spec.load import FORMAT
 from cpue_lib.survey.drafting.guessing import MEASUREMENTS, VESSEL, Guesses
-from cpue_lib.survey.reading.columns import USUAL_CODES, Columns
+from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.grid import SeveralTables, fold, words
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.reading.table import Table
 
 MOST_CLASSES = 3
+USUAL_CODES = (-9999,)
 _GENERIC = r"\b(catch|caught|count|number|num|no|n|total|observed|abundance|cpue|weight|biomass|kg)\b"
 _ANIMALS = """\
   # animals:                  # a second file, of one row per animal or per species and set

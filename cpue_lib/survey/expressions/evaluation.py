@@ -6,19 +6,21 @@ neither true nor false. Infinity marks an impossible result until it can be repo
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Floats
-from cpue_lib.errors import CpueError, refuse, suggest
+from cpue_lib.errors import CpueError, refuse, some, suggest
 from cpue_lib.spec.expression import COMPARISONS, Expression, Node
+from cpue_lib.survey.expressions import clocks
 from cpue_lib.survey.labels import Labels, match_keys, stack
 from cpue_lib.survey.reading.grid import fold
-from cpue_lib.survey.reading.moments import DAY, HOUR, OFFSET, parse_dates, to_the_second
+from cpue_lib.survey.reading.moments import DAY, HOUR, parse_dates
 from cpue_lib.survey.reading.table import Table
+from cpue_lib.survey.reading.times import Wanted
 
 _ARITHMETIC: dict[str, Callable[..., Floats]] = {
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "negate": np.negative},
@@ -35,7 +37,7 @@ _COMPARE: dict[str, np.ufunc] = dict(
 )
 _CONDITIONS = (*COMPARISONS, "in", "and", "or", "not", "missing")
 _DATE = r"\d{4}-\d\d-\d\d"
-_CALENDAR = ("year", "month", "day", "day_of_year")
+_CALENDAR: dict[str, Wanted] = {"year": "year", "month": "month", "day": "date", "day_of_year": "date"}
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(
     ("false", "f", "no", "n", "0"), 0.0
 )
@@ -45,9 +47,15 @@ _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), 1.0) | dict.fromkeys(
 class Evaluation:
     table: Table
     source: Expression
+    elapsed: bool = False  # whether hour() is known to be taken of a duration
 
     def misuse(self, cause: str, remedy: str) -> CpueError:
         return refuse(self.source.place, f"in '{self.source.text[:80]}', {cause}", remedy)
+
+    def filling(self, node: Node) -> "Evaluation":
+        """Where a blank is given a value, a broken cell must not pass for one."""
+        fills = node.name == "coalesce" or (node.name == "if" and node.args[0].calls("missing") > 0)
+        return replace(self, table=self.table.strictly()) if fills else self
 
     def finite(self, node: Node) -> Floats:
         values = self.number(node)
@@ -67,14 +75,14 @@ class Evaluation:
         if node.name in _CONDITIONS:
             raise self.misuse("a condition is used as a number", "Write if(condition, 1, 0).")
         if node.name in _CALENDAR:
-            dates = self.dates(node.args[0], "year" if node.name == "year" else "date")
+            dates = self.dates(node.args[0], _CALENDAR[node.name])
             return np.asarray(getattr(dates, node.name), float)
         if node.name in ("hour", "hours"):
             return self.clock(node)
         if node.name == "if":
-            test = self.condition(node.args[0])
+            test = self.filling(node).condition(node.args[0])
             return np.select([test == 1, test == 0], [self.number(arg) for arg in node.args[1:]], np.nan)
-        args = [self.number(arg) for arg in node.args]
+        args = [self.filling(node).number(arg) for arg in node.args]
         if node.name == "coalesce":
             return reduce(lambda first, second: np.where(np.isnan(first), second, first), args)
         with np.errstate(all="ignore"):
@@ -82,38 +90,40 @@ class Evaluation:
         impossible = ~np.isfinite(values) | np.isinf(args).any(axis=0)
         return np.where(np.isnan(args).any(axis=0), np.nan, np.where(impossible, np.inf, values))
 
-    def moments(self, node: Node, wanted: str) -> Floats:
+    def moments(self, node: Node, wanted: Wanted) -> Floats:
         if node.kind != "column":
             raise self.misuse("a date or time must come straight from a column", "Name the column.")
         return self.table.moments(node.name, wanted)
 
-    def dates(self, node: Node, wanted: str) -> pd.DatetimeIndex:
+    def dates(self, node: Node, wanted: Wanted) -> pd.DatetimeIndex:
         days = self.moments(node, wanted)[:, DAY]
         return pd.DatetimeIndex(days.astype("timedelta64[D]") + np.datetime64("1970-01-01"))
 
     def clock(self, node: Node) -> Floats:
-        """hour(time), or hours(start, end). Times without dates wrap midnight."""
-        moments = [self.moments(arg, "time") for arg in node.args]
-        timed = [bool(np.isfinite(moment[:, HOUR]).any()) for moment in moments]
-        dated = [bool(np.isfinite(moment[:, DAY]).any()) for moment in moments]
-        if node.name == "hour":
-            if dated[0] and not timed[0]:
-                raise self.misuse(f"'{node.args[0].name}' has dates but no times", "Name a column of times.")
-            return moments[0][:, HOUR] % 24
-        if (dated[0] != dated[1] and all(timed)) or (timed[0] != timed[1] and any(dated)):
-            raise self.misuse(
-                "the two columns differ in kind", "Give two times, two dates or two date-times."
-            )
-        gap = moments[1] - moments[0]
-        hours = (gap[:, HOUR] if any(timed) else 0) - np.nan_to_num(gap[:, OFFSET])
-        return to_the_second(gap[:, DAY] * 24 + hours if all(dated) or not any(timed) else hours % 24)
+        if node.name == "hours":
+            start, end = (self.moments(arg, "time") for arg in node.args)
+            if not clocks.are_alike(start, end):
+                remedy = "Give two times, two dates or two date-times."
+                raise self.misuse("the two columns differ in kind", remedy)
+            return clocks.hours_between(start, end, self.table)
+        moments = self.moments(node.args[0], "duration" if self.elapsed else "hour")
+        if np.isfinite(moments[:, DAY]).any() and not np.isfinite(moments[:, HOUR]).any():
+            raise self.misuse(f"'{node.args[0].name}' has dates but no times", "Name a column of times.")
+        return moments[:, HOUR]
 
     def condition(self, node: Node) -> Floats:
         if node.kind == "column":
             labels = self.table.labels(node.name).used()
             truth = match_keys(labels.names).map(_TRUTH).to_numpy(float)
-            if not np.isnan(truth).any():
+            odd = labels.spread(np.isnan(truth), False)
+            if not odd.any():
                 return labels.spread(truth, np.nan)
+            if odd.sum() < (labels.codes >= 0).sum() / 2 and not self.table.columns.is_numeric(node.name):
+                texts = some([f"'{text}'" for text in labels.names[np.isnan(truth)]], 3)
+                cause = f"column '{node.name}' holds {texts} where yes or no is needed"
+                raise self.table.refuse(
+                    odd, cause, "Correct the cell, or list it under 'missing' beside 'file'."
+                )
         if node.kind != "apply" or node.name not in _CONDITIONS:
             raise self.misuse("a value is used as a condition", "Compare it with something, as in depth > 0.")
         first = node.args[0]
@@ -147,7 +157,7 @@ class Evaluation:
         if kinds == {"text"} and not names.str.fullmatch(_DATE).any():
             labels = self.labels(node)
             self.doubt_unknown_texts(node, names)
-            return labels.spread(match_keys(labels.names).isin(match_keys(names)).to_numpy(float), np.nan)
+            return labels.spread(labels.keys.isin(labels.keys_of(names)).to_numpy(float), np.nan)
         return reduce(_either, (self.compare("==", node, item) for item in items))
 
     def compare(self, operator: str, left: Node, right: Node) -> Floats:
@@ -185,8 +195,9 @@ class Evaluation:
 
     def doubt_unknown_texts(self, column: Node, texts: "pd.Series[str]") -> None:
         if column.kind == "column":
-            names = self.table.columns.labels(column.name).names
-            for text in texts[~match_keys(texts).isin(match_keys(names))][:10]:
+            labels = self.table.columns.labels(column.name)
+            names = labels.names
+            for text in texts[~labels.keys_of(texts).isin(labels.keys)][:10]:
                 remedy = (
                     suggest(text, names[:2000]) if text else "To test for a blank, write missing(COLUMN)."
                 )
@@ -194,10 +205,22 @@ class Evaluation:
 
     def doubt_unknown_numbers(self, column: Node, items: tuple[Node, ...]) -> None:
         """Only years: a rule against a value such as 0 or -9999 is often there just in case."""
+        self.doubt_shared_values(column, items)
         if column.kind == "column" and fold(column.name) == "year":
             for item in items[:100]:
                 if float(item.name) not in Table.whole(self.table.columns).numbers(column.name):
                     self.table.columns.note(column.name, f"no row holds {item.name}.", "Check the rule.")
+
+    def doubt_shared_values(self, node: Node, items: tuple[Node, ...]) -> None:
+        """The number 1.1 is equal to the codes 1.1 and 1.10 alike."""
+        if node.kind != "column" or (column := self.table.columns.column(node.name)).type:
+            return
+        for item in items[:100]:
+            spellings = column.cells.texts[column.values == float(item.name)].drop_duplicates()
+            if match_keys(spellings).nunique() > 1:
+                cause = f"the number {item.name} matched each of {some(list(spellings))}."
+                remedy = f"To match one code as it is written, put it in quotes: '{item.name}'."
+                self.table.columns.note(node.name, cause, remedy, quoting=True)
 
     def labels(self, node: Node) -> Labels:
         size = len(self.table)
@@ -207,16 +230,22 @@ class Evaluation:
             return Labels.named(np.zeros(size, np.intp), [node.name])
         if node.name in _CONDITIONS:
             return Labels.named(np.nan_to_num(self.condition(node), nan=-1).astype(np.intp), ["no", "yes"])
-        if not self.is_text(node):
+        if not (self.is_text(node) or _picks_cells(node)):
             return Labels.of_numbers(self.finite(node))
-        both = stack([self.labels(arg) for arg in node.args[node.name == "if" :]])
+        both = stack([self.filling(node).labels(arg) for arg in node.args[node.name == "if" :]])
         options = np.split(both.codes, len(node.args) - (node.name == "if"))
         if node.name == "coalesce":
-            return Labels(
-                reduce(lambda first, second: np.where(first < 0, second, first), options), both.names
-            )
-        test = self.condition(node.args[0])
-        return Labels(np.select([test == 1, test == 0], options, -1), both.names)
+            codes = reduce(lambda first, second: np.where(first < 0, second, first), options)
+            return Labels(codes, both.names, exact=both.exact)
+        test = self.filling(node).condition(node.args[0])
+        return Labels(np.select([test == 1, test == 0], options, -1), both.names, exact=both.exact)
+
+
+def _picks_cells(node: Node) -> bool:
+    """Whether it only chooses among cells and literals, which then stay as they are written."""
+    if node.kind != "apply" or node.name not in ("if", "coalesce"):
+        return False
+    return all(arg.kind != "apply" or _picks_cells(arg) for arg in node.args[node.name == "if" :])
 
 
 def _is_subtraction(node: Node) -> bool:

@@ -58,6 +58,12 @@ class Scope:
     def numbers(self, expression: Expression) -> Floats:
         return Evaluation(self.table, expression).finite(self.tree(expression))
 
+    def effort(self, expression: Expression) -> Floats:
+        """In an effort, a single hour() can only be that of a duration."""
+        tree = self.tree(expression)
+        is_soak = tree.calls("hour") == 1 and not _tests_hour(tree)
+        return Evaluation(self.table, expression, elapsed=is_soak).finite(tree)
+
     def condition(self, expression: Expression) -> Floats:
         return Evaluation(self.table, expression).condition(self.tree(expression))
 
@@ -68,7 +74,17 @@ class Scope:
         """The time of day. A computed number counts as hours."""
         tree = self.tree(expression)
         clock = expression.apply("hour", tree) if tree.kind == "column" else tree
-        return Evaluation(self.table, expression).finite(clock)
+        hours = Evaluation(self.table, expression).finite(clock)
+        if tree.kind == "column":
+            cause = f"column '{tree.name}' is over 24 hours, and was read as a time on a later day."
+            self.table.note(hours > 24, cause, "If it is a duration, give the factor 'breaks' on its hour().")
+        return hours
 
     def dates(self, expression: Expression) -> pd.DatetimeIndex:
         return Evaluation(self.table, expression).dates(self.tree(expression), "date")
+
+
+def _tests_hour(node: Node) -> bool:
+    return (node.name == "if" and bool(node.args) and node.args[0].calls("hour") > 0) or any(
+        map(_tests_hour, node.args)
+    )

@@ -2,23 +2,25 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Floats, Mask
-from cpue_lib.errors import Problem, refuse, some, suggest
+from cpue_lib.errors import CpueError, Problem, refuse, some, suggest
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import quoted
-from cpue_lib.survey.labels import Labels, merge_spellings, trim_zeros
-from cpue_lib.survey.reading import moments, numbers
-from cpue_lib.survey.reading.grid import Ambiguous, Cells, Grid, fold
+from cpue_lib.survey.labels import Labels
+from cpue_lib.survey.reading import levels, numbers
+from cpue_lib.survey.reading.cells import Cells, Kind
+from cpue_lib.survey.reading.column import Column
+from cpue_lib.survey.reading.grid import Ambiguous, Grid, fold
+from cpue_lib.survey.reading.missing import by_column
+from cpue_lib.survey.reading.moments import DAY, HOUR
+from cpue_lib.survey.reading.times import Wanted, read_moments
 from cpue_lib.survey.result import Quoting
 
-ALWAYS_MISSING = ("", ".", "#n/a", "n/a", "nan", "null", "<na>", "nat")
-USUAL_CODES = (-99999, -9999, -999)
 SAMPLED_TEXTS = 500
 
 
@@ -31,10 +33,17 @@ class Columns:
         self.file = options.file
         self.na_is_named = "na" in map(fold, named_levels)
         self.notes = {Problem(self.file, note): None for note in grid.notes}
-        self._numbers: dict[str, tuple[Floats, Mask]] = {}
-        self._labels: dict[str, Labels] = {}
+        self.corrections: set[str] = set()  # see survey.corrections
+        self._columns: dict[int, Column] = {}
+        self._labels: dict[tuple[str, str | None, bool], Labels] = {}
         self._moments: dict[tuple[str, str], tuple[Floats, Mask]] = {}
         self._folded = [fold(title) for title in grid.names]
+        for key, entries in (("types", options.types.items()), ("missing", options.missing_by_column)):
+            for name, _ in entries:
+                if not self.has(name):
+                    raise refuse(
+                        self.file, f"has no column '{name}', which '{key}' names", suggest(name, grid.names)
+                    )
 
     def note(self, name: str, cause: str, remedy: str = "", quoting: bool = False) -> None:
         self.notes[(Quoting if quoting else Problem)(f"{self.file}, column '{name}'", cause, remedy)] = None
@@ -43,6 +52,9 @@ class Columns:
         return fold(name) in self._folded
 
     def cells(self, name: str, place: str = "the analysis") -> Cells:
+        return self.grid.columns[self.position(name, place)]
+
+    def position(self, name: str, place: str = "the analysis") -> int:
         names = self.grid.names
         found = [i for i, title in enumerate(names) if title == name]
         found = found or [i for i, title in enumerate(self._folded) if title == fold(name)]
@@ -52,7 +64,7 @@ class Columns:
             raise refuse(
                 place, f"'{self.file}' has {len(found)} columns named '{name}'", "Rename all but one."
             )
-        return self.grid.columns[found[0]]
+        return found[0]
 
     def _instead_of(self, name: str) -> str:
         if name.upper() == "NA":
@@ -70,7 +82,10 @@ class Columns:
         try:
             yield
         except Ambiguous as doubt:
-            raise refuse(f"{self.file}, column '{name}'", *doubt.args) from None
+            raise self._refusal(name, doubt) from None
+
+    def _refusal(self, name: str, doubt: Ambiguous) -> CpueError:
+        return CpueError(Problem(f"{self.file}, column '{name}'", *doubt.args))
 
     @cached_property
     def _file_mark(self) -> str | None:
@@ -78,76 +93,90 @@ class Columns:
             return "," if self.options.decimal in (",", "comma") else "."
         return numbers.find_decimal_mark(cells.spelt(SAMPLED_TEXTS) for cells in self.grid.columns)
 
-    def _with_mark(self, name: str) -> tuple["pd.Series[str]", str]:
-        """The column's texts, and the decimal mark that they use."""
-        cells, mark = self.cells(name), self._file_mark
-        if not (mark and self.options.decimal):
-            with self._unless_ambiguous(name):
-                mark = numbers.column_mark(cells.spelt(), mark, self.grid.delimiter)
-        if not self._file_mark and mark == "." and cells.texts.str.fullmatch(r"\d{1,3},\d{3}").any():
-            remedy = "If it is a decimal mark, set 'decimal: comma' beside 'file'."
-            self.note(name, "the comma was read as a thousands separator.", remedy)
-        if mark == "," and cells.stored is not None:
-            return cells.texts.mask(cells.stored, cells.texts.str.replace(".", ",", regex=False)), mark
-        return cells.texts, mark
+    def column(self, name: str) -> Column:
+        if (position := self.position(name)) not in self._columns:
+            title, cells = self.grid.names[position], self.grid.columns[position]
+            self._columns[position] = Column(title, cells, self.options, self._file_mark, self.grid.delimiter)
+            if cells.copied is not None:
+                self.corrections.add("merged-cells")
+        return self._columns[position]
 
-    @cached_property
-    def _missing_codes(self) -> tuple[list[str], Floats]:
-        codes = pd.Series([*ALWAYS_MISSING, *self.options.missing], dtype="str")
-        values = numbers.parse_numbers(codes, ".")
-        return list(codes.str.lower()), values[np.isfinite(values)]
+    @property
+    def codes_met(self) -> dict[str, tuple[str, ...]]:
+        """The declared missing codes that the columns in use hold."""
+        coded = [column for column in self._columns.values() if column.coded.any()]
+        return {column.name: tuple(column.cells.texts[column.coded].unique()) for column in coded}
 
     def numbers(self, name: str) -> tuple[Floats, Mask]:
         """The value of each distinct text, and which texts are neither a number nor missing."""
-        if name not in self._numbers:
-            (texts, mark), (words, codes) = self._with_mark(name), self._missing_codes
-            values = numbers.parse_numbers(texts, mark)
-            absent, unread = np.isin(values, codes), np.isnan(values) | bool(self.options.missing)
-            absent[unread] |= texts[unread].str.lower().isin([*words, "na"]).to_numpy(bool)
-            values[absent] = np.nan
-            for code in np.unique(values[np.isin(values, USUAL_CODES)]):
-                remedy = f"If it means missing, add 'missing: [{code:g}]' beside 'file'."
-                self.note(name, f"{code:g} was read as a number.", remedy)
-            self._numbers[name] = values, np.isnan(values) & ~absent
-        return self._numbers[name]
+        column = self.column(name)
+        if column.type == "duration":
+            found, bad = self.moments(name, "duration")
+            return found[:, HOUR], bad
+        if column.type not in (None, "number"):
+            cause = f"is used as a number, but its type is '{column.type}'"
+            raise refuse(f"{self.file}, column '{name}'", cause, "Change its use, or remove it from 'types'.")
+        if isinstance(column.mark, Ambiguous):
+            raise self._refusal(name, column.mark)
+        if not self._file_mark and column.mark == "." and column.texts.str.fullmatch(r"\d{1,3},\d{3}").any():
+            remedy = "If it is a decimal mark, set 'decimal: comma' beside 'file'."
+            self.note(name, "the comma was read as a thousands separator.", remedy)
+        if column.cells.behind is not None and (spans := column.cells.of_kind(Kind.ELAPSED)).any():
+            longest = int(np.nanargmax(np.where(spans, column.cells.behind, np.nan)))
+            example = f"{column.texts.iloc[longest]} as {column.cells.behind[longest]:g}"
+            remedy = f"For hours, write hour({quoted(name)})."
+            self.note(name, f"durations were read in the file's own unit ({example}).", remedy, quoting=True)
+        return column.values, column.worded
 
     def is_numeric(self, name: str) -> bool:
-        values, other = self.numbers(name)
-        return bool(np.isfinite(values).any() and not other.any())
+        """Whether nothing in the column speaks against numbers."""
+        column = self.column(name)
+        if column.type:
+            return column.type in ("number", "duration")
+        if column.worded.any() or column.texts.str.fullmatch(levels.LIKE_A_POWER).any():
+            return False
+        return bool(np.isfinite(column.values).any())
 
-    def labels(self, name: str) -> Labels:
-        if name not in self._labels:
-            labels = self._labels[name] = self._read_labels(name)
-            if labels.merged:
-                merges = some([f"'{a}' into '{b}'" for a, b in labels.merged])
-                self.note(name, f"merged {merges}.", quoting=True)
-        return self._labels[name]
+    def labels(self, name: str, type: str | None = None, as_key: bool = False) -> Labels:
+        """In a key, a missing code for the whole file may well be a station's number, and stays."""
+        column = self.column(name)
+        identity = (column.name, type or column.type, as_key and bool(column.coded_for_file.any()))
+        if identity not in self._labels:
+            self._labels[identity] = self._read_labels(column, *identity[1:])
+        return self._labels[identity]
 
-    def _read_labels(self, name: str) -> Labels:
-        cells, (values, other) = self.cells(name), self.numbers(name)
-        present = other | np.isfinite(values)
-        if self.is_numeric(name):
-            names = trim_zeros(numbers.plain(*self._with_mark(name)))
-            if (powers := names.str.contains("[eE]").to_numpy(bool) & present).any():  # R writes 1e+05
-                names[powers] = np.array([np.format_float_positional(v, trim="-") for v in values[powers]])
-        else:
-            names = cells.texts.str.replace("[\\x00-\\x20\\x7f-\u00a0]+", " ", regex=True)
-            spelt_na = (names.str.upper() == "NA").to_numpy(bool)
-            if spelt_na.any() and "na" not in self._missing_codes[0] and self._na_is_a_level(name):
-                present = present | spelt_na
-        codes = np.where(present[cells.codes], cells.codes, -1).astype(np.intp)
-        labels = merge_spellings(Labels(codes, names).used())
-        if len(labels.names) == present.sum():
-            return labels
-        level = np.full(len(names), -1)
-        level[cells.codes] = labels.codes
-        shared = np.flatnonzero(present & (np.bincount(level + 1)[level + 1] > 1))[:1000]
-        pairs = zip(cells.written.iloc[shared], labels.names.iloc[level[shared]], strict=True)
-        return replace(labels, merged=tuple(sorted({(a, b) for a, b in pairs if a != b})))
+    def _read_labels(self, column: Column, type: str | None, with_codes: bool) -> Labels:
+        name, present = column.name, column.present
+        if with_codes:
+            present = present | (
+                column.coded_for_file & ~column.coded_for_column & np.isfinite(column.spelt_values)
+            )
+        if column.spelt_na.any() and self._na_is_a_level(column):
+            present = present | column.spelt_na
+        names = levels.level_names(column, type)
+        if type == "date":
+            days = self.moments(name, "date")[0][:, DAY].astype("timedelta64[D]") + np.datetime64(0, "D")
+            names = pd.Series(np.datetime_as_string(days), dtype="str")
+        labels = levels.as_labels(column, names, present, exact=type == "text")
+        if labels.merged and type not in ("date", "number"):
+            merges = some([f"'{a}' into '{b}'" for a, b in labels.merged])
+            remedy = "" if type else f"To keep them apart, add {by_column('types', name, 'text')}."
+            self.note(name, f"merged {merges}.", remedy, quoting=True)
+        if type is None and levels.is_respelt_as_number(labels.names):
+            self.corrections.add("codes")
+            if alike := levels.equal_in_value(labels.names):
+                remedy = f"If they are the same, add {by_column('types', name, 'number')}."
+                self.note(name, f"the codes {some(alike)} were kept apart.", remedy, quoting=True)
+        return labels
 
-    def _na_is_a_level(self, name: str) -> bool:
+    def _na_is_a_level(self, column: Column) -> bool:
         """NA in a text column is missing only in a file whose number columns use it so."""
-        if self.na_is_named:
+        name = column.name
+        if column.type != "text" and (
+            column.type or column.mostly(np.isfinite(column.values), column.worded)
+        ):
+            return False
+        if self.na_is_named or column.type:
             return True
         for cells in self.grid.columns:
             rest = cells.texts[~cells.texts.isin(["NA", ""])]
@@ -160,30 +189,13 @@ class Columns:
         self.note(name, "NA was read as a level.", "If it means missing, add 'missing: [NA]' beside 'file'.")
         return True
 
-    def moments(self, name: str, wanted: str) -> tuple[Floats, Mask]:
-        """The moment of each distinct text, and which texts fail to give the 'year', 'date' or 'time'."""
+    def moments(self, name: str, wanted: Wanted) -> tuple[Floats, Mask]:
+        """The moment of each distinct text, and which texts fail to give what is wanted."""
         if (name, wanted) not in self._moments:
-            self._moments[name, wanted] = self._read_moments(name, wanted)
+            column = self.column(name)
+            with self._unless_ambiguous(name):
+                found, _ = self._moments[name, wanted] = read_moments(column, wanted)
+            is_span = column.cells.of_kind(Kind.ELAPSED) | (wanted == "duration")
+            if (is_span & (found[:, HOUR] >= 24)).any() or column.cells.behind is not None:
+                self.corrections.add("durations")
         return self._moments[name, wanted]
-
-    def _read_moments(self, name: str, wanted: str) -> tuple[Floats, Mask]:
-        texts = self.cells(name).texts
-        values, other = self.numbers(name)
-        present = other | np.isfinite(values)
-        found = np.full((len(texts), 3), np.nan)
-        counted, order = np.isfinite(values), self.options.dates
-        with self._unless_ambiguous(name):
-            dated = order in ("excel", "sas") and not self.options.times and counted.any()
-            # Under 'dates: excel' a day count has a fraction for its time; SAS counts seconds since 1960.
-            dated = dated and np.nanmedian(values) > (2400 if order == "excel" else 86400)
-            clock = counted & (wanted == "time" and counted.sum() > other.sum() and not dated)
-            if clock.any():
-                found[clock, moments.HOUR] = moments.parse_clock_numbers(values[clock], self.options.times)
-            if (rest := present & ~clock).any():
-                found[rest] = moments.parse_dates(texts[rest].tolist(), values[rest], order, wanted == "year")
-        read = (
-            np.isfinite(found[:, : moments.OFFSET]).any(axis=1)
-            if wanted == "time"
-            else np.isfinite(found[:, 0])
-        )
-        return found, present & ~read

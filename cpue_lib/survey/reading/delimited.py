@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import deque
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -12,10 +13,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from cpue_lib.arrays import Ints
 from cpue_lib.errors import counted, refuse, some
 from cpue_lib.files import detect_encoding
 from cpue_lib.spec.data import DataFile
-from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Cells, Grid, check_size, header_position
+from cpue_lib.survey.reading.cells import Cells
+from cpue_lib.survey.reading.delimiters import find_delimiter, first_rows
+from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Grid, check_size, header_position, idle_option
+from cpue_lib.survey.reading.stacked import is_stacked, unstack
 
 SAMPLE_BYTES = 500_000
 BLOCK_BYTES = 1 << 22
@@ -24,23 +29,75 @@ _TEXT = pa.dictionary(pa.int32(), pa.string())
 _CLOSE_QUOTES = 'Close the quotation mark, or write one inside a quoted cell twice ("").'
 
 
-def read_delimited(path: Path, options: DataFile, wanted: Collection[str], name: str) -> Grid:
+def read_delimited(path: Path, options: DataFile, wanted: Collection[str], place: str) -> Grid:
+    name = options.file
     raw, notes = _as_utf8(path.read_bytes(), options.encoding, name)
-    lines = raw.count(b"\n") + (not raw.endswith(b"\n"))
-    check_size(name, lines, 0)
+    check_size(name, lines := _count_lines(raw), 0)
+    if is_stacked(raw):
+        table, raw, numbers = unstack(raw, options, wanted, name)
+        grid = _read_table(raw, numbers, options, wanted, header_row=1)
+        if guessed := not (options.sheet or options.header_row):
+            notes += (f"was read from its table '{table}'.",)
+        return replace(grid, notes=notes + grid.notes, depends_on_use=guessed)
+    if options.sheet:
+        raise idle_option("sheet", name, place)
+    if options.header_row:
+        raw = raw[_start_of_row(raw, options) :]
+        lines = _count_lines(raw)
+    numbers = np.arange(lines) + (options.header_row or 1)
+    grid = _read_table(raw, numbers, options, wanted, header_row=1 if options.header_row else None)
+    return replace(grid, notes=notes + grid.notes)
+
+
+def _read_table(
+    raw: bytes, numbers: Ints, options: DataFile, wanted: Collection[str], header_row: int | None
+) -> Grid:
+    """`numbers` has, for each line, the row number that the user sees."""
+    name, lines = options.file, len(numbers)
+    delimiter = _delimiter(raw, options)
+    if delimiter == " ":
+        raw = _single_spaced(raw)
     sample = raw[:SAMPLE_BYTES].decode(errors="ignore")
-    delimiter = options.delimiter.replace("tab", "\t") if options.delimiter else find_delimiter(sample)
-    top = _first_rows(sample, delimiter, min(lines, max(ROWS_SEARCHED, options.header_row or 0)))
-    header = header_position(top, wanted, options.header_row, name)
+    top = first_rows(sample, delimiter, min(lines, ROWS_SEARCHED))
+    header = header_position(top, wanted, header_row, name)
     names = top[header]
     if header == 0 and {len(row) for row in top[1:-1]} == {len(names) + 1} and re.match(r'.*\n"\d+"', sample):
         names = ["", *names]  # R's write.table gives its row names no heading
     check_size(name, lines, len(names))
     columns = _read_regular(raw, delimiter, header + 1, len(names), lines)
+    notes: tuple[str, ...] = ()
     if columns is None:
-        columns, ragged = _read_irregular(raw, delimiter, header + 1, len(names), name)
-        notes += ragged
-    return Grid(names, columns, np.arange(len(columns[0].codes)) + header + 2, delimiter, notes)
+        columns, notes = _read_irregular(raw, numbers, delimiter, header + 1, len(names), name)
+    return Grid(names, columns, numbers[header + 1 :][: len(columns[0].codes)], delimiter, notes)
+
+
+def _count_lines(raw: bytes) -> int:
+    return raw.count(b"\n") + (not raw.endswith(b"\n"))
+
+
+def _delimiter(raw: bytes, options: DataFile) -> str:
+    if options.delimiter:
+        return {"tab": "\t", "space": " "}.get(options.delimiter, options.delimiter)
+    return find_delimiter(raw[:SAMPLE_BYTES].decode(errors="ignore"))
+
+
+def _start_of_row(raw: bytes, options: DataFile) -> int:
+    """Where 'header_row' starts, in bytes. A quoted cell above it may span lines."""
+    stream, above = io.BytesIO(raw), (options.header_row or 1) - 1
+    rows = csv.reader(map(bytes.decode, stream), delimiter=_delimiter(raw, options), skipinitialspace=True)
+    try:
+        deque(islice(rows, above), maxlen=0)
+    except csv.Error:
+        stream.seek(0)
+        deque(islice(stream, above), maxlen=0)
+    return stream.tell()
+
+
+def _single_spaced(raw: bytes) -> bytes:
+    """One space between cells, and none at the ends of a line."""
+    pieces = raw.split(b'"')
+    pieces[::2] = [re.sub(rb"[ \t]{2,}|\t", b" ", piece) for piece in pieces[::2]]
+    return b'"'.join(pieces).replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
 
 
 def _as_utf8(raw: bytes, declared: str | None, name: str) -> tuple[bytes, tuple[str, ...]]:
@@ -77,26 +134,6 @@ def _decode_mixed(raw: bytes) -> str:
             return line.decode("cp1252")
 
     return "".join(map(decode, raw.splitlines(keepends=True)))
-
-
-def _first_rows(sample: str, delimiter: str, count: int) -> list[list[str]]:
-    try:
-        return list(
-            islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), count)
-        )
-    except csv.Error:
-        return [line.split(delimiter) for line in sample.split("\n")[:count]]
-
-
-def find_delimiter(sample: str) -> str:
-    """The delimiter that splits the most rows to one width. A comma loses ties: it may be a decimal mark."""
-
-    def agreement(delimiter: str) -> int:
-        widths = Counter(len(row) for row in _first_rows(sample, delimiter, ROWS_SEARCHED) if len(row) > 1)
-        return max(widths.values(), default=0)
-
-    best = max("\t;|,", key=agreement)
-    return best if agreement(best) else ","
 
 
 def _read_regular(raw: bytes, delimiter: str, skip: int, width: int, lines: int) -> list[Cells] | None:
@@ -141,10 +178,10 @@ def _cells(column: pa.ChunkedArray) -> Cells:
 
 
 def _read_irregular(
-    raw: bytes, delimiter: str, skip: int, width: int, name: str
+    raw: bytes, numbers: Ints, delimiter: str, skip: int, width: int, name: str
 ) -> tuple[list[Cells], tuple[str, ...]]:
     """Rows may be short, or span lines. They are read in batches, so that memory stays small."""
-    rows = islice(_numbered_rows(raw, delimiter, width, name), skip, None)
+    rows = islice(_numbered_rows(raw, numbers, delimiter, width, name), skip, None)
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
     long: list[int] = []
     short: list[int] = []
@@ -154,6 +191,10 @@ def _read_irregular(
         columns = zip_longest([""] * width, *(row for _, row in batch), fillvalue="")
         for chunk, column in zip(chunks, columns, strict=False):
             chunk.append(pa.array(column[1:], pa.string()).dictionary_encode())
+    if delimiter == " " and (uneven := sorted(long + short)):
+        cause = f"does not have the header's {width} cells, and spaces cannot show which is which"
+        remedy = "Write NA in each empty cell, and put quotes around cells that hold a space."
+        raise refuse(f"{name}, row {some(uneven)}", cause, remedy)
     if long:
         remedy = "Put quotes around cells that hold the delimiter, or set 'header_row' or 'delimiter'."
         raise refuse(f"{name}, row {some(long)}", f"has more cells than the header's {width}", remedy)
@@ -161,14 +202,17 @@ def _read_irregular(
     return [_cells(pa.chunked_array(chunk, _TEXT)) for chunk in chunks], (note,) if short else ()
 
 
-def _numbered_rows(raw: bytes, delimiter: str, width: int, name: str) -> Iterator[tuple[int, list[str]]]:
+def _numbered_rows(
+    raw: bytes, numbers: Ints, delimiter: str, width: int, name: str
+) -> Iterator[tuple[int, list[str]]]:
     lines = io.TextIOWrapper(io.BytesIO(raw), encoding="utf-8", newline="")
     if f'" {delimiter}'.encode() in raw or b'" \n' in raw:  # spaces after a closing quote
         lines = io.TextIOWrapper(io.BytesIO(re.sub(f'" +(?=[{delimiter}\n])'.encode(), b'"', raw)), "utf-8")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = line = 0
+    count = line = 0
     try:
-        for number, row in enumerate(reader, 1):
+        for count, row in enumerate(reader, 1):
+            number = int(numbers[count - 1])
             spans_lines, line = reader.line_num > line + 1, reader.line_num
             if spans_lines and any(
                 "\n" in cell and cell.count(delimiter) >= max(width - 1, 4) for cell in row
@@ -177,5 +221,5 @@ def _numbered_rows(raw: bytes, delimiter: str, width: int, name: str) -> Iterato
             yield number, row
     except csv.Error:
         raise refuse(
-            f"{name}, row {number + 1}", "a quoted cell does not end properly", _CLOSE_QUOTES
+            f"{name}, row {numbers[count]}", "a quoted cell does not end properly", _CLOSE_QUOTES
         ) from None

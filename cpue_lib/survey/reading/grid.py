@@ -4,42 +4,14 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from cpue_lib import limits
-from cpue_lib.arrays import Ints, Mask
+from cpue_lib.arrays import Ints
 from cpue_lib.errors import CpueError, Problem, refuse, some, suggest
+from cpue_lib.survey.reading.cells import Cells
 
 ROWS_SEARCHED = 100
 NUMBER_LIKE = re.compile(r"[-+.,]*\d[-+\d.,:/\s]*")  # dates and times too
-_PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\ufeff"
-
-
-@dataclass(frozen=True)
-class Cells:
-    """A column as its texts and each row's position among them, so that a common text is parsed once."""
-
-    codes: NDArray[np.signedinteger]
-    written: "pd.Series[str]"
-    stored: Mask | None = None  # which texts were stored as numbers, and so have a decimal point
-
-    @cached_property
-    def texts(self) -> "pd.Series[str]":
-        return self.written.str.strip(_PADDING)
-
-    def spelt(self, most: int | None = None) -> "pd.Series[str]":
-        """The texts that somebody spelt, and that can therefore show the file's decimal mark."""
-        texts = self.written if self.stored is None else self.written[~self.stored]
-        return texts.iloc[:most].str.strip(_PADDING)
-
-    def take(self, rows: Mask) -> "Cells":
-        codes, used = pd.factorize(self.codes[rows])
-        stored = None if self.stored is None else self.stored[used]
-        return Cells(codes.astype(self.codes.dtype), self.written.iloc[used].reset_index(drop=True), stored)
 
 
 @dataclass(frozen=True)
@@ -51,10 +23,13 @@ class Grid:
     rows: Ints
     delimiter: str | None = None  # None where the file stores typed values
     notes: tuple[str, ...] = ()
+    is_sheet: bool = False  # so that a cell has a name such as B7
+    depends_on_use: bool = False  # it was chosen among the file's tables by the columns in use
+    dropped: tuple[int, ...] = ()  # the rows left out as repeats
 
 
 class Ambiguous(Exception):
-    """The texts can be read in more than one way. Holds the cause and the remedy."""
+    """The texts can be read in more than one way. Holds the cause, the remedy and any kind."""
 
 
 class SeveralTables(CpueError):
@@ -127,3 +102,7 @@ def choose_table(
     if len(best) > 1:
         raise SeveralTables(name, best)
     return best[0]
+
+
+def idle_option(key: str, file: str, place: str) -> CpueError:
+    return refuse(place, f"'{key}' would have no effect on '{file}'", "Remove it.")

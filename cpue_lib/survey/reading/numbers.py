@@ -9,6 +9,7 @@ import pyarrow as pa
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.survey.reading.grid import Ambiguous
 
+MANY_OPEN = 5
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _GAP = "[ \u00a0\u202f'\u2019]"
 
@@ -52,11 +53,14 @@ def _votes(texts: "pd.Series[str]") -> dict[str, int]:
     """How many texts are numbers with one decimal mark only, and under "" how many are open to both."""
     marked = texts[texts.str.contains(r"[.,]")]
     point, comma = spelt_with(marked, "."), spelt_with(marked, ",")
-    return {
+    votes = {
         ".": int((point & ~comma).sum()),
         ",": int((comma & ~point).sum()),
         "": int((point & comma).sum()),
     }
+    if votes[","] == 1 and votes[""] >= MANY_OPEN:  # one odd cell must not change all those
+        votes[","] = 0
+    return votes
 
 
 def find_decimal_mark(columns: Iterable["pd.Series[str]"]) -> str | None:

@@ -7,14 +7,16 @@ import pandas as pd
 
 from cpue_lib import limits
 from cpue_lib.errors import CpueError, refuse, suggest
+from cpue_lib.progress import working
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading import typed
 from cpue_lib.survey.reading.delimited import read_delimited
 from cpue_lib.survey.reading.frames import from_frame
-from cpue_lib.survey.reading.grid import Grid
+from cpue_lib.survey.reading.grid import Grid, idle_option
+from cpue_lib.survey.reading.repeats import drop_repeats
 from cpue_lib.survey.reading.tidying import tidy
 
-_WITH_TABLES = (*typed.WORKBOOKS, *typed.R)
+_SHAPE_THE_GRID = {"file", "sheet", "encoding", "delimiter", "header_row", "repeats"}
 
 
 class Files:
@@ -28,12 +30,16 @@ class Files:
         self._read: dict[str, Grid] = {}
 
     def open(self, options: DataFile, wanted: Collection[str], place: str) -> Grid:
-        identity = options.model_dump_json(include=set(DataFile.model_fields))
-        if not options.sheet and options.file.lower().endswith(_WITH_TABLES):
-            identity += str(sorted(wanted))  # they choose the sheet
-        if identity not in self._read:
-            self._read[identity] = tidy(self._grid(options, wanted, place), options.file)
-        return self._read[identity]
+        identity = options.model_dump_json(include=_SHAPE_THE_GRID)
+        for_this_use = identity + str(sorted(wanted))
+        if grid := self._read.get(identity) or self._read.get(for_this_use):
+            return grid
+        with working(f"Reading {options.file}"):
+            grid = tidy(self._grid(options, wanted, place), options.file)
+            if options.repeats == "drop":
+                grid = drop_repeats(grid)
+        self._read[for_this_use if grid.depends_on_use else identity] = grid
+        return grid
 
     def _grid(self, options: DataFile, wanted: Collection[str], place: str) -> Grid:
         name = options.file
@@ -46,11 +52,11 @@ class Files:
             if path.stat().st_size > limits.FILE_BYTES:
                 cause = f"is larger than the limit of {limits.FILE_BYTES:,} bytes"
                 raise refuse(name, cause, "Export only the columns and years that are needed.")
-            suffix = _kind(path)
+            suffix = _kind(path, name)
             _refuse_idle_options(options, suffix, place)
             if suffix in typed.SUFFIXES:
                 return typed.read_typed(path, options, wanted, name)
-            return read_delimited(path, options, wanted, name)
+            return read_delimited(path, options, wanted, place)
         except OSError as error:
             remedy = "Close it if it is open in another program, and check its permissions."
             raise refuse(name, f"cannot be read ({error.strerror})", remedy) from None
@@ -65,23 +71,27 @@ def _absent(path: Path, name: str, place: str) -> CpueError:
     return refuse(place, f"the file '{name}' does not exist (looked for {path.absolute()})", remedy)
 
 
-def _kind(path: Path) -> str:
-    """The suffix, unless it is .xls on a text file, which databases often export."""
-    if (suffix := path.suffix.lower()) != ".xls":
+def _kind(path: Path, name: str) -> str:
+    """The suffix, unless it is Excel's on a text file, as databases often export."""
+    if (suffix := path.suffix.lower()) not in (".xls", ".xlsx"):
         return suffix
     with path.open("rb") as file:
-        start = file.read(200)
-    return ".txt" if b"\t" in start and not start.startswith((b"\xd0\xcf", b"PK", b"\t", b"<")) else suffix
+        start = file.read(100_000)
+    if start.startswith((b"\xd0\xcf", b"PK\x03\x04")):
+        return suffix
+    if start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
+        raise refuse(name, "is a web page or XML, not a workbook", "Open it in Excel, and save it as .xlsx.")
+    return ".txt" if b"\n" in start or b"\r" in start else suffix
 
 
 def _refuse_idle_options(options: DataFile, suffix: str, place: str) -> None:
     text = suffix not in typed.SUFFIXES
     applies = {
-        "sheet": suffix in _WITH_TABLES,
+        "sheet": text or suffix in (*typed.WORKBOOKS, *typed.R),
         "delimiter": text,
         "header_row": text or suffix in typed.WORKBOOKS,
         "encoding": suffix not in (*typed.WORKBOOKS, *typed.PARQUET),
     }
     for name, used in applies.items():
         if getattr(options, name) is not None and not used:
-            raise refuse(place, f"'{name}' would have no effect on '{options.file}'", "Remove it.")
+            raise idle_option(name, options.file, place)

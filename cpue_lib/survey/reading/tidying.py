@@ -7,11 +7,13 @@ import numpy as np
 
 from cpue_lib.arrays import Mask
 from cpue_lib.errors import refuse, some
-from cpue_lib.survey.reading.grid import NUMBER_LIKE, Cells, Grid
+from cpue_lib.survey.reading.cells import Cells
+from cpue_lib.survey.reading.grid import NUMBER_LIKE, Grid
+from cpue_lib.survey.reading.missing import BLANKS, ERROR_TEXTS
 
 FOOTER_ROWS = 20
 _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
-_NO_UNIT = ("", ".", "na", "n/a", "nan")
+_NO_UNIT = (*BLANKS, *ERROR_TEXTS)
 
 
 def tidy(grid: Grid, name: str) -> Grid:
@@ -28,7 +30,8 @@ def tidy(grid: Grid, name: str) -> Grid:
     skip(_rows_of(columns, [title.strip() for title in grid.names], size), "a repeat of the header")
     if len(columns) > 1:
         alone = _rows_of(columns[1:], [""] * len(names), size)
-        skip(alone & columns[0].texts.str.startswith("#").to_numpy()[columns[0].codes], "a comment")
+        if alone.any():
+            skip(alone & columns[0].texts.str.startswith("#").to_numpy()[columns[0].codes], "a comment")
     if len(columns) > 2 and kept.any():
         skip(_units(columns, kept), "a row of units under the header")
         skip(_footer(columns, kept), "notes or totals under the table")

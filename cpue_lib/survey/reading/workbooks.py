@@ -1,10 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
+import datetime
 import re
 import zipfile
-from collections.abc import Collection
-from itertools import zip_longest
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +17,20 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from cpue_lib import limits
 from cpue_lib.errors import refuse
 from cpue_lib.spec.data import DataFile
+from cpue_lib.survey.reading.cells import Cells, Kind
 from cpue_lib.survey.reading.frames import as_text, cells_of
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Grid, check_size, choose_table, header_position
+from cpue_lib.survey.reading.sheet_marks import (
+    CHUNK_BYTES,
+    Marks,
+    Position,
+    column_number,
+    read_marks,
+    shows_date,
+)
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^<>/]*>')
-_CHUNK_BYTES = 1 << 22
+_DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 
 def read_workbook(path: Path, options: DataFile, wanted: Collection[str], name: str) -> Grid:
@@ -33,13 +46,101 @@ def read_workbook(path: Path, options: DataFile, wanted: Collection[str], name: 
     }
     words = {title: [cell for row in top for cell in row] for title, top in tops.items()}
     chosen = choose_table(words, options.sheet, wanted, name)
+    check_size(name, sheets[chosen].height, len(tops[chosen][0]))
     header = header_position(tops[chosen], wanted, options.header_row, name)
-    names = tops[chosen][header]
-    check_size(name, sheets[chosen].height, len(names))
-    body = sheets[chosen].to_python(skip_empty_area=False)[header + 1 :]
-    columns = [cells_of(pd.Series(cells[1:], dtype=object)) for cells in zip_longest(names, *body)]
-    notes = (f"was read from its sheet '{chosen}'.",) if len(tops) > 1 and not options.sheet else ()
-    return Grid(names, columns, np.arange(len(body)) + header + 2, notes=notes)
+    marks = read_marks(path, chosen)
+    marks.merged += sheets[chosen].merged_cell_ranges or []
+    rows = sheets[chosen].to_python(skip_empty_area=False)
+    names, columns = _columns(rows, header, marks, partial(shows_date, path, chosen))
+    guessed = len(tops) > 1 and not options.sheet
+    return Grid(
+        names,
+        columns,
+        np.arange(len(columns[0].codes)) + header + 2,
+        notes=(f"was read from its sheet '{chosen}'.",) if guessed else (),
+        is_sheet=True,
+        depends_on_use=guessed,
+    )
+
+
+def _columns(
+    rows: list[list[Any]], header: int, marks: Marks, dated: Callable[[Position], bool]
+) -> tuple[list[str], list[Cells]]:
+    for row, column in [*marks.errors, *marks.uncalculated]:
+        if row > header and column < len(rows[0]):
+            rows += [[""] * len(rows[0]) for _ in range(row + 1 - len(rows))]
+            rows[row][column] = _Fault(marks.errors.get((row, column)))
+    copied = _fill_merged(rows, header, marks.merged)
+    names, columns = [], []
+    for column, (title, *values) in enumerate(zip(*rows[header:], strict=True)):
+        if (first := _first_long_time(values)) is not None and not (
+            _all_on_one_day(values) and dated((header + 1 + first, column))
+        ):
+            values = [_as_span(value) or value for value in values]
+        cells = _with_faults(values) if marks.errors or marks.uncalculated else _plain(values)
+        if copied[column]:
+            cells = replace(cells, copied=np.isin(np.arange(len(values)) + header + 1, copied[column]))
+        names.append(as_text(title))
+        columns.append(cells)
+    return names, columns
+
+
+@dataclass(frozen=True)
+class _Fault:
+    error: str | None  # None for a formula without its result
+
+
+def _plain(values: list[Any]) -> Cells:
+    return cells_of(pd.Series(values, dtype=object))
+
+
+def _with_faults(values: list[Any]) -> Cells:
+    faults = {row: value.error for row, value in enumerate(values) if isinstance(value, _Fault)}
+    errors = {row: error for row, error in faults.items() if error}
+    formulas = [row for row in faults if row not in errors]
+    cells = _plain(["" if row in faults else value for row, value in enumerate(values)])
+    cells = cells.marked(np.array(list(errors)), list(errors.values()), Kind.BROKEN)
+    return cells.marked(np.array(formulas), ["=?"] * len(formulas), Kind.UNCALCULATED)
+
+
+def _fill_merged(
+    rows: list[list[Any]], header: int, merged: list[tuple[Position, Position]]
+) -> dict[int, list[int]]:
+    """Give a merged cell's value to each row that it covers, unless that row is empty. Lists those rows."""
+    filled = [any(cell != "" for cell in row) for row in rows] if merged else []
+    copied = defaultdict(list)
+    for (top, column), (bottom, _) in merged:
+        last = min(bottom, header if top <= header else len(rows) - 1)
+        for row in range(top + 1, last + 1):
+            if filled[row] and column < len(rows[row]):
+                rows[row][column] = rows[top][column]
+                copied[column].append(row)
+    return copied
+
+
+def _as_span(value: object) -> datetime.timedelta | None:
+    """A time of 24 hours or more reaches us as a date in the first weeks of the workbook's calendar."""
+    if not isinstance(value, datetime.date) or value.year not in _DAY_ZERO or value.month > 2:
+        return None
+    if not isinstance(value, datetime.datetime):
+        value = datetime.datetime.combine(value, datetime.time())
+    return value - _DAY_ZERO[value.year]
+
+
+def _first_long_time(values: list[Any]) -> int | None:
+    """Where the first such time is, unless the column is one of real dates."""
+    dates = [row for row, value in enumerate(values) if isinstance(value, datetime.date)]
+    long = [row for row in dates if _as_span(values[row])]
+    if not long:
+        return None
+    times = len(long) + sum(isinstance(value, datetime.time | datetime.timedelta) for value in values)
+    return long[0] if times > len(dates) - len(long) else None
+
+
+def _all_on_one_day(values: list[Any]) -> bool:
+    """Some programs put every time of day on 1 January 1900."""
+    timed = [value for value in values if isinstance(value, datetime.date | datetime.time)]
+    return all(str(value).startswith("1900-01-01") for value in timed)
 
 
 def _check_unpacked_size(path: Path, name: str) -> None:
@@ -59,11 +160,11 @@ def _span(book: zipfile.ZipFile, part: str) -> int:
     """The cells from A1 to the last value. A sheet's declared size also counts cells with only a format."""
     height, width, tail = 0, 0, b""
     with book.open(part) as file:
-        while (chunk := file.read(_CHUNK_BYTES)) and height * width <= limits.SHEET_CELLS:
+        while (chunk := file.read(CHUNK_BYTES)) and height * width <= limits.SHEET_CELLS:
             if found := _FILLED_CELL.findall(tail + chunk):
                 columns, rows = map(set, zip(*found, strict=True))
                 last = max(columns, key=lambda letters: (len(letters), letters))
-                width = max(width, sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last))))
+                width = max(width, column_number(last.decode()) + 1)
                 height = max(height, *map(int, rows))
             tail = chunk[-200:]
     return height * width

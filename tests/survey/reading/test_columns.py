@@ -57,7 +57,7 @@ def test_text_is_never_taken_for_a_number(scope_of, cell):
 def test_an_undeclared_code_is_reported(scope_of):
     scope = scope_of({"x": ["-9999", "2"]})
     assert scope.numbers(X)[0] == -9999
-    assert "missing: [-9999]" in notes(scope)
+    assert "missing: {x: [-9999]}" in notes(scope)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,53 @@
+"""Rows that are the same in every cell."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpue_lib.arrays import Ints, Mask
+from cpue_lib.survey.labels import combine
+from cpue_lib.survey.reading.grid import Grid
+
+
+def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
+    """The positions among these rows of all that have an equal, and a number that the equal ones share."""
+    alike, group = np.arange(len(rows)), np.zeros(len(rows), np.intp)
+    for cells in sorted(grid.columns, key=lambda cells: -len(cells.written)):
+        if not alike.size:
+            break
+        codes = cells.codes[rows[alike]]
+        if len(cells.written) > len(codes):
+            texts = cells.written.iloc[codes].factorize()[0]
+        else:
+            texts = cells.written.factorize()[0][codes]
+        group = combine([group, texts])
+        shared = np.bincount(group)[group] > 1
+        alike, group = alike[shared], group[shared]
+    return alike, group
+
+
+def later_copies(grid: Grid, rows: Ints) -> Mask:
+    """Which of these rows repeat an earlier one."""
+    alike, group = equal_rows(grid, rows)
+    copies = np.zeros(len(rows), bool)
+    copies[np.delete(alike, np.unique(group, return_index=True)[1])] = True
+    return copies
+
+
+def drop_repeats(grid: Grid) -> Grid:
+    copies = later_copies(grid, np.arange(len(grid.rows)))
+    if not copies.any():
+        return grid
+    columns = [cells.take(~copies) for cells in grid.columns]
+    return replace(grid, columns=columns, rows=grid.rows[~copies], dropped=tuple(grid.rows[copies].tolist()))
+
+
+def could_be_chance(grid: Grid, rows: Ints) -> bool:
+    """Whether the file is so coarse that different sets may well look the same."""
+    finest = max(len(cells.written) for cells in grid.columns)
+    if len(grid.columns) >= 4 and finest >= max(0.4 * len(rows), 20):
+        return False
+    if finest < max(0.2 * len(rows), 8):
+        return True
+    distinct = len(rows) - int(later_copies(grid, rows).sum())
+    return finest < 0.9 * distinct  # no column comes near to naming the rows
