@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cpue_lib.diagnostics.evidence import Evidence, gather
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.files import analysis_file, write_files
 from cpue_lib.index.result import IndexResult
@@ -18,6 +17,8 @@ from cpue_lib.index.standardize import fit_spec
 from cpue_lib.models.result import term_name
 from cpue_lib.results.outline import outline
 from cpue_lib.results.record import result_files
+from cpue_lib.results.view.build import public_view
+from cpue_lib.results.view.index import IndexView
 from cpue_lib.spec.load import Spec, from_mapping
 from cpue_lib.spec.yaml_file import read_yaml
 from cpue_lib.survey.build import read_surveys
@@ -62,19 +63,20 @@ class Index:
     def checks(self) -> pd.DataFrame:
         """The checks of fitness for use, each with its figure, threshold and flag."""
         return pd.DataFrame.from_dict(
-            {name: vars(check) for name, check in self._evidence.checks.items()}, "index"
+            {name: vars(check) for name, check in self._view.checks.items()}, "index"
         )
 
     def plot(self, name: str = "index", number: int = 0) -> "SVG":
         """One of the paper's figures. `number` picks among several of a name, such as 'residuals'."""
         from IPython.display import SVG
 
-        from cpue_lib.paper.catalogue import FIGURES
+        from cpue_lib.paper.catalogue import makers_for
         from cpue_lib.paper.figures.figure import drawn
 
-        if name not in FIGURES:
-            raise refuse(f"'{name}'", "is not a figure", suggest(name, FIGURES))
-        if number not in range(len(figures := FIGURES[name](self._evidence))):
+        makers = makers_for("fig", self._view)
+        if name not in makers:
+            raise refuse(f"'{name}'", "is not a figure", suggest(name, makers))
+        if number not in range(len(figures := makers[name](self._view))):
             remedy = (
                 "Numbers start at 0."
                 if figures
@@ -84,8 +86,8 @@ class Index:
         return SVG(drawn(figures[number], ["svg"])[0])  # type: ignore[no-untyped-call]
 
     @cached_property
-    def _evidence(self) -> Evidence:
-        return gather(self._result)
+    def _view(self) -> IndexView:
+        return public_view(self._result)
 
     def __repr__(self) -> str:
         return "\n".join(

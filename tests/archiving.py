@@ -13,7 +13,8 @@ from cpue_lib.files import project_defaults
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive import create
 from cpue_lib.publish.render import Rendered
-from cpue_lib.results.snapshot import input_checksums, of_result
+from cpue_lib.results.revisions.snapshot import input_checksums, of_view
+from cpue_lib.results.view.build import public_views
 from cpue_lib.spec.load import load
 
 NUMBER = "SEDAR00-DW-01"
@@ -96,12 +97,12 @@ def freeze(paper, out=None, **options):
 
 def fitted(paper):
     spec = load(paper / "analysis.yml")
-    return spec, fit_spec(spec)
+    return spec, public_views(spec, fit_spec(spec), diagnose=False)
 
 
 def snapshot(paper):
-    spec, results = fitted(paper)
-    return of_result(results["all"], input_checksums(spec))
+    spec, views = fitted(paper)
+    return of_view(views["all"], spec.indices["all"], input_checksums(spec))
 
 
 def replace_in(path, old, new):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_lib.diagnostics.disclosure import public_table
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.residuals import Residuals
 from cpue_lib.diagnostics.sensitivity import SingleSet
 from cpue_lib.diagnostics.significance import LEVEL, Normality
@@ -36,16 +36,20 @@ def checks(
     residuals: Mapping[str, Residuals],
     normal: Normality | None,
     single: SingleSet | None,
+    disclosure: Disclosure,
 ) -> dict[str, Check]:
-    """Figures of single years come from the years that may be shown."""
-    limit, table = result.analysis.report.checks, public_table(result)
-    aside = [level for part in result.components.values() for level in part.final.set_aside]
-    estimated = result.table.dropna(subset="index")
+    """No figure or flag rests on what a withheld year or level caught."""
+    limit, table = result.analysis.report.checks, disclosure.table(result)
+    if not result.has_sets:
+        return {"cv": _above(table["cv"].max(), limit.cv)}
+    aside = [level for part in result.components.values() for level in disclosure.set_aside(part.final)]
+    estimated = table.dropna(subset=["index", "nominal"])
+    positive = math.nan if disclosure.totals else float(np.mean(result.survey.catch > 0))
     ratio = float(estimated["index"].mean() / estimated["nominal"].mean())
     zeros = residuals.get(result.analysis.model.components[0])
     correlation = normal.correlation if normal else math.nan
     return {
-        "proportion_positive": _below(float(np.mean(result.survey.catch > 0)), limit.proportion_positive),
+        "proportion_positive": _below(positive, limit.proportion_positive),
         "positives_per_year": _below(
             table["positive"][table["positive"] > 0].min(), limit.positives_per_year
         ),

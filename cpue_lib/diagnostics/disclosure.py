@@ -1,65 +1,130 @@
-"""The rule of three: which cells may be shown when a vessel column is named."""
+"""Asking what may be shown of an index. `results.withholding` decides it, by the rule of three vessels."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Ints, Mask
-from cpue_lib.errors import refuse
+from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.rows import SetAside
-from cpue_lib.spec.load import Spec
+from cpue_lib.index.table import OF_SETS
+from cpue_lib.models.result import Final
+from cpue_lib.models.rows import SetAside, Term
 from cpue_lib.survey.result import Survey
 
 FEWEST_VESSELS = 3
 
 
-def too_few_vessels(survey: Survey, cell: Ints, cells: int, sets: Ints | Mask | None = None) -> Mask:
-    """The cells with data from one or two vessels. `cell` has an entry for each of `sets`, by default all."""
-    if survey.vessel is None:
-        return np.zeros(cells, bool)
-    vessel = survey.vessel if sets is None else survey.vessel[sets]
-    fleet = int(survey.vessel.max()) + 1
+def too_few_vessels(vessel: Ints, cell: Ints, cells: int) -> Mask:
+    """The cells with records, but from fewer than three vessels. A vessel of −1 does not count."""
+    fleet = int(vessel.max(initial=0)) + 1
     named = vessel >= 0
     vessels = np.bincount(np.unique(cell[named] * fleet + vessel[named]) // fleet, minlength=cells)
     return (vessels < FEWEST_VESSELS) & (np.bincount(cell, minlength=cells) > 0)
 
 
-def group_is_withheld(survey: Survey, members: Mask) -> bool:
-    """Whether these sets, taken as one cell, come from too few vessels."""
-    return bool(too_few_vessels(survey, members.astype(np.intp), 2)[1])
+class Guard(Protocol):
+    """What only the whole paper knows: the cells that it shows already, and the vessels' names."""
+
+    def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask: ...
+
+    def animals(self, cell: Ints, cells: int, withheld: Mask | None) -> Mask: ...
+
+    def text(self, text: str) -> str: ...
 
 
-def level_is_withheld(survey: Survey, aside: SetAside) -> bool:
-    each = [survey.variables[name].codes == code for name, code in zip(aside.term, aside.level, strict=True)]
-    return group_is_withheld(survey, np.logical_and.reduce(each))
+@dataclass(frozen=True)
+class Disclosure:
+    """For open data nothing is withheld, and every answer says so."""
+
+    survey: Survey | None
+    years: Mask  # their sets, catch and diagnostics are withheld
+    index_years: Mask  # those of them whose index is withheld too
+    totals: bool = False  # whether the number of sets is withheld, and all that gives it away
+    levels: dict[str, Mask] = field(default_factory=dict)  # by variable; a covariate's are its groups
+    names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # for levels, where they had to change
+    guard: Guard | None = None
+
+    @classmethod
+    def of_everything(cls, result: IndexResult) -> "Disclosure":
+        nothing = np.zeros(len(result.years), bool)
+        return cls(result.sets, nothing, nothing)
+
+    def too_few(self, cell: Ints, cells: int, sets: Ints | Mask | None = None) -> Mask:
+        """The rule of three alone. `cell` has an entry for each of `sets`, by default all."""
+        if self.guard is None or self.survey is None or self.survey.vessel is None:
+            return np.zeros(cells, bool)
+        return too_few_vessels(self.survey.vessel if sets is None else self.survey.vessel[sets], cell, cells)
+
+    def withheld_cells(self, cell: Ints, cells: int, withheld: Mask | None = None, topic: str = "") -> Mask:
+        """For a table about to be shown: its cells of too few vessels, and those that would give them away.
+
+        `cell` has an entry for each set, −1 for one in no cell. `withheld` are so in any case. The table is
+        tested with the totals, years and levels of every index, and with earlier tables of its `topic`.
+        """
+        return self.guard.sets(cell, cells, withheld, topic) if self.guard else np.zeros(cells, bool)
+
+    def hides(self, members: Mask) -> bool:
+        """Whether these sets come from too few vessels, or lie wholly in withheld years."""
+        if self.survey is None or not members.any():
+            return False
+        few = self.too_few(members.astype(np.intp), 2)[1]
+        return bool(few or self.years[self.survey.year[members]].all())
+
+    def withheld_levels(self, variable: str) -> Mask:
+        if variable in self.levels:
+            return self.levels[variable]
+        return np.zeros(len(self.level_names(variable)), bool)
+
+    def hides_level(self, term: Term, level: Sequence[int]) -> bool:
+        """For a level of a factor, or a cell of an interaction of factors."""
+        if self.guard is None or self.survey is None:
+            return False
+        pairs = list(zip(term, level, strict=True))
+        if any(self.withheld_levels(name)[code] for name, code in pairs):
+            return True
+        variables = self.survey.variables
+        return self.hides(np.logical_and.reduce([variables[name].codes == code for name, code in pairs]))
+
+    def set_aside(self, final: Final) -> list[SetAside]:
+        """The levels that may be said to be set aside. One that followed from others would tell of those."""
+        if self.guard is None:
+            return list(final.set_aside)
+        return [one for one in final.set_aside if one.at_once and not self.hides_level(one.term, one.level)]
+
+    def level_names(self, variable: str) -> tuple[str, ...]:
+        """Names that give no vessel away. A covariate's are those of its groups."""
+        if variable in self.names or self.survey is None:
+            return self.names[variable]
+        return groups_of(self.survey.variables[variable])[1]
+
+    def text(self, text: str) -> str:
+        """The text without the names of vessels."""
+        return self.guard.text(text) if self.guard else text
+
+    def table(self, result: IndexResult) -> pd.DataFrame:
+        """The table by year, blank where it is withheld."""
+        table = result.table.copy()
+        if self.years.any():
+            table = table.astype({"n": float, "positive": float})
+            table.loc[self.years, list(OF_SETS)] = np.nan
+            table.loc[self.index_years, table.columns[1:]] = np.nan
+        return table
 
 
 def withheld_years(survey: Survey) -> Mask:
-    return too_few_vessels(survey, survey.year, len(survey.years))
-
-
-def require_publishable(spec: Spec, results: Sequence[IndexResult]) -> None:
-    """Refuses a paper whose totals, or whose other indices, would show what its tables withhold."""
-    sources = [(result, data) for result in results for data in result.analysis.sources.values()]
-    guarded = {spec.resolve(data.sets.file).resolve() for _, data in sources if data.sets and data.vessel}
-    for result, data in sources:
-        if data.sets and not data.vessel and spec.resolve(data.sets.file).resolve() in guarded:
-            cause = f"names no vessel for '{data.sets.file}', so it would show what another index withholds"
-            raise refuse(spec.place(result.name), cause, "Name 'data.vessel' for every index on that file.")
-        if withheld_years(result.survey).all():
-            cause = "has fewer than three vessels in every year, so nothing of it can be shown"
-            raise refuse(
-                spec.place(result.name), cause, "Remove 'data.vessel' if the data are not confidential."
-            )
+    """The years that fail the rule of three by themselves."""
+    if survey.vessel is None:
+        return np.zeros(len(survey.years), bool)
+    return too_few_vessels(survey.vessel, survey.year, len(survey.years))
 
 
 def public_table(result: IndexResult) -> pd.DataFrame:
-    """The table by year, with everything but the year blank where too few vessels fished."""
-    withheld = withheld_years(result.survey)
-    table = result.table.copy()
-    if withheld.any():
-        table = table.astype({"n": float, "positive": float})
-        table.loc[withheld, table.columns[1:]] = np.nan
-    return table
+    """The table by year without those years."""
+    if result.sets is None:
+        return result.table.copy()
+    few = withheld_years(result.sets)
+    return Disclosure(result.sets, few, few).table(result)

@@ -1,117 +1,92 @@
-"""Everything that the paper shows about one index, beyond the fit itself."""
+"""All the evidence on one index. It is complete: only its checks keep to what may be shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from cpue_lib.arrays import Floats
 from cpue_lib.diagnostics import sensitivity, significance
 from cpue_lib.diagnostics.checks import Check, checks
 from cpue_lib.diagnostics.comparison import FamilyScore, compare_families
-from cpue_lib.diagnostics.disclosure import group_is_withheld, public_table, withheld_years
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.influence import Influence, influences, step_series
-from cpue_lib.diagnostics.residuals import Residuals, limit_of, residuals
+from cpue_lib.diagnostics.residuals import Residuals, residuals
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import Term
-from cpue_lib.survey.result import Survey
+from cpue_lib.plugins import hook
+from cpue_lib.progress import working
+
+_PARTS = "cpue_lib.diagnostics.parts"
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Series by year are blank in the years that are withheld."""
+    """An index without models has only its checks and its parts."""
 
     result: IndexResult
-    shown: pd.DataFrame  # the paper's table by year, with relative values and the fitted proportion
-    trend: significance.Trend | None
-    residuals: dict[str, Residuals]
-    influences: dict[str, list[Influence]]
-    steps: dict[Term, Floats]  # each scaled to its mean
-    retrospective: dict[int, Floats]  # by last year, each scaled to its mean over the years that all share
-    mohn_rho: float | None
-    normality: significance.Normality | None
-    single_set: sensitivity.SingleSet | None
-    paired: dict[str, significance.SignedRank | None]  # None where withheld
-    families: list[FamilyScore]
-    checks: dict[str, Check]
+    parts: dict[str, object]
+    checks: dict[str, Check] = field(default_factory=dict)
+    residuals: dict[str, Residuals] = field(default_factory=dict)
+    fitted_proportion: Floats | None = None
+    influences: dict[str, list[Influence]] = field(default_factory=dict)
+    steps: dict[Term, Floats] = field(default_factory=dict)  # the index as each term is added
+    retrospective: dict[int, Floats] = field(default_factory=dict)  # the index without the later years
+    normality: significance.Normality | None = None
+    single_set: sensitivity.SingleSet | None = None
+    families: list[FamilyScore] = field(default_factory=list)
 
 
-def gather(result: IndexResult) -> Evidence:
-    survey, model = result.survey, result.analysis.model
-    refitter = Refitter.of(survey, model, result.components)
+def of_parts(result: IndexResult, disclosure: Disclosure) -> Evidence:
+    """Only what the index's parts add, which is quicker than `gather`."""
+    parts = {}
+    for name, part in result.parts.items():
+        examine = hook(_PARTS, name, "evidence")
+        parts[name] = examine(part, result, disclosure) if examine else part
+    return Evidence(result, parts)
+
+
+def gather(result: IndexResult, disclosure: Disclosure | None = None) -> Evidence:
+    disclosure = disclosure or Disclosure.of_everything(result)
+    with working("Diagnostics"):
+        evidence = of_parts(result, disclosure)
+        if result.refitter:
+            evidence = _with_models(evidence, result.refitter, disclosure)
+        found = checks(result, evidence.residuals, evidence.normality, evidence.single_set, disclosure)
+        for name, part in evidence.parts.items():
+            if check := hook(_PARTS, name, "checks"):
+                found |= check(part, result, disclosure)
+    return replace(evidence, checks=found)
+
+
+def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure) -> Evidence:
+    result = evidence.result
     found, influence = {}, {}
     for name, final in refitter.finals.items():
         if final.fit and (own := residuals(refitter.components[name], final)):
-            found[name], influence[name] = own, influences(survey, final.fit, own.sets)
-    hide = np.where(withheld_years(survey), np.nan, 1.0)
-    shown = _as_shown(result).assign(fitted_proportion=_fitted_proportion(result, found) * hide)
-    last = found.get(model.components[-1])
-    normal = significance.normality(last.residual) if last else None
-    single = sensitivity.single_set(result, refitter, found)
+            found[name], influence[name] = own, influences(result.survey, final.fit, own.sets)
+    last = found.get(result.analysis.model.components[-1])
     steps = step_series(refitter)
     if any(part.random for part in result.components.values()):
         steps[()] = result.estimate.index
-    peels = {int(survey.years[-1]): result.estimate.index}
-    peels |= sensitivity.retrospective(refitter, result.analysis.report.retrospective)
-    peels = on_shared_years({year: index * hide for year, index in peels.items()})
-    return Evidence(
-        result=result,
-        shown=shown,
-        trend=significance.trend(survey.years, shown["index"].to_numpy()),
+    return replace(
+        evidence,
         residuals=found,
+        fitted_proportion=_fitted_proportion(result, found),
         influences=influence,
-        steps={term: over_mean(index * hide) for term, index in steps.items()},
-        retrospective=peels if len(peels) > 1 else {},
-        mohn_rho=_mohn_rho(peels, survey.years.tolist()),
-        normality=normal,
-        single_set=single,
-        paired={name: _paired(survey, catches) for name, catches in survey.pairs.items()},
+        steps=steps,
+        retrospective=sensitivity.retrospective(refitter, result.analysis.report.retrospective),
+        normality=significance.normality(last.residual) if last else None,
+        single_set=sensitivity.single_set(result, refitter, found, disclosure),
         families=compare_families(result),
-        checks=checks(result, found, normal, single),
     )
-
-
-def _paired(survey: Survey, catches: Floats) -> significance.SignedRank | None:
-    paired = np.isfinite(catches.sum(axis=1))
-    return None if group_is_withheld(survey, paired) else significance.signed_rank(catches)
-
-
-def over_mean(series: Floats) -> Floats:
-    known = series[np.isfinite(series)]
-    return series / known.mean() if known.size else series
-
-
-def on_shared_years(series: dict[int, Floats]) -> dict[int, Floats]:
-    shared = np.isfinite(list(series.values())).all(axis=0)
-    return {key: values / values[shared].mean() for key, values in series.items()} if shared.any() else {}
-
-
-def _mohn_rho(peels: dict[int, Floats], years: list[int]) -> float | None:
-    """The mean relative difference between each peel's last value and the full series' in that year."""
-    last_years = [(year, years.index(year)) for year in peels if year != years[-1]]
-    gaps = [peels[year][at] / peels[years[-1]][at] - 1 for year, at in last_years]
-    return float(np.nanmean(gaps)) if np.isfinite(gaps).any() else None
-
-
-def _as_shown(result: IndexResult) -> pd.DataFrame:
-    """Relative values divide each series by its own mean or maximum over the years with an index."""
-    table, report = public_table(result), result.analysis.report
-    if report.nominal_cv == "sd":
-        table["nominal_cv"] *= np.sqrt(table["n"])
-    divisors = table.dropna(subset="index")[["index", "nominal"]].agg(
-        "max" if report.scale == "max" else "mean"
-    )
-    for name in ("index", "lcl", "ucl", "nominal"):
-        table[f"relative_{name}"] = table[name] / divisors["nominal" if name == "nominal" else "index"]
-    return table
 
 
 def _fitted_proportion(result: IndexResult, found: dict[str, Residuals]) -> Floats:
     """Each year's mean fitted chance of a catch, with the levels that were set aside at 0 or 1."""
     survey, name = result.survey, result.analysis.model.components[0]
     codes = {key: variable.codes for key, variable in survey.variables.items()}
-    chance = (limit_of(result.components[name].final, codes) > 0).astype(float)
+    chance = np.heaviside(result.components[name].final.limit(codes), 0)
     if (own := found.get(name)) and own.chance_of_catch is not None:
         chance[own.sets] = own.chance_of_catch
     return np.asarray(np.bincount(survey.year, chance) / np.bincount(survey.year))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.residuals import Residuals
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.result import IndexResult
@@ -35,7 +36,7 @@ def retrospective(refitter: Refitter, peels: int) -> dict[int, Floats]:
 
 
 def single_set(
-    result: IndexResult, refitter: Refitter, residuals: Mapping[str, Residuals]
+    result: IndexResult, refitter: Refitter, residuals: Mapping[str, Residuals], disclosure: Disclosure
 ) -> SingleSet | None:
     """The sets are ranked by a one-step approximation, and the first few are left out in turn.
 
@@ -46,7 +47,8 @@ def single_set(
     for name, own in residuals.items():
         if fit := refitter.finals[name].fit:
             guess[own.sets] += _one_step(refitter, name, fit, own)
-    eligible = np.flatnonzero((np.isfinite(index) & (result.table["positive"].to_numpy() > 1))[survey.year])
+    years = np.isfinite(index) & (result.table["positive"].to_numpy() > 1) & ~disclosure.years
+    eligible = np.flatnonzero(years[survey.year])
     found = []
     for position in eligible[np.argsort(-np.abs(np.expm1(guess[eligible])), kind="stable")[:SETS_TRIED]]:
         year, times = survey.year[position], np.ones(len(survey))

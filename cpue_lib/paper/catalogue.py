@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cpue_lib.diagnostics.evidence import Evidence
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.files import short_hash
-from cpue_lib.paper.facts import Facts
+from cpue_lib.paper.facts import PARTS, Facts
 from cpue_lib.paper.figures import data as data_figures
 from cpue_lib.paper.figures import index as index_figures
 from cpue_lib.paper.figures import influence, residuals
@@ -19,11 +18,14 @@ from cpue_lib.paper.tables import data, models
 from cpue_lib.paper.tables import index as index_tables
 from cpue_lib.paper.tables.table import WITHHELD, Table
 from cpue_lib.paper.words import Words
+from cpue_lib.plugins import hook, part_names
+from cpue_lib.results.view.index import IndexView
 from cpue_lib.spec.load import BASE
 
 Float = Table | Figure
+Maker = Callable[..., Sequence[Any]]  # of tables, or of figures
 # A name has its caption in templates/text/tables.yml or figures.yml, and its place in a section's template.
-TABLES: dict[str, Callable[[Evidence, Words], list[Table]]] = {
+TABLES: dict[str, Callable[[IndexView, Words], list[Table]]] = {
     "sets": data.sets,
     "frequencies": data.frequencies,
     "lengths": data.lengths,
@@ -37,7 +39,7 @@ TABLES: dict[str, Callable[[Evidence, Words], list[Table]]] = {
     "index": index_tables.index,
     "checks": index_tables.checks,
 }
-FIGURES: dict[str, Callable[[Evidence], list[Figure]]] = {
+FIGURES: dict[str, Callable[[IndexView], list[Figure]]] = {
     "map": effort_and_catch,
     "coverage": data_figures.coverage,
     "lengths": data_figures.lengths,
@@ -50,6 +52,7 @@ FIGURES: dict[str, Callable[[Evidence], list[Figure]]] = {
     "retrospective": index_figures.retrospective,
 }
 COMPARISON = "comparison"  # the table and figure that belong to all the indices
+_OF_THE_SERIES = ("index", "checks")  # the only ones that an index without sets has
 _IN_BRIEF = (
     *("tbl-sets", "tbl-paired", "tbl-steps", "tbl-mixed", "tbl-tests", "tbl-final", "tbl-families"),
     *("tbl-index", "tbl-checks", "fig-index"),
@@ -69,17 +72,35 @@ def label_suffixes(names: Iterable[str]) -> dict[str, str]:
     return suffixes
 
 
+def _makers(kind: str, parts: Iterable[str]) -> dict[str, Maker]:
+    """The shared tables or figures, and those of these parts. A part's own stands in for a shared one."""
+    found: dict[str, Maker] = dict(TABLES if kind == "tbl" else FIGURES)
+    for part in parts:
+        found |= hook(PARTS, part, "TABLES" if kind == "tbl" else "FIGURES", {})
+    return found
+
+
+def makers_for(kind: str, view: IndexView) -> dict[str, Maker]:
+    """Those that an index can have."""
+    shared = _makers(kind, ())
+    return {
+        name: make
+        for name, make in _makers(kind, view.parts).items()
+        if view.sets or name in _OF_THE_SERIES or make is not shared.get(name)
+    }
+
+
 class Catalogue:
     """Indices whose table or figure would be the same share one, under the label of the first."""
 
-    def __init__(self, indices: dict[str, Evidence], facts: dict[str, Facts], words: Words) -> None:
+    def __init__(self, indices: dict[str, IndexView], facts: dict[str, Facts], words: Words) -> None:
         self.indices, self.facts, self.words = indices, facts, words
         self.suffixes = label_suffixes(indices)
         self._built: dict[tuple[str, str], dict[str, list[Float]]] = {}
 
     def of(self, kind: str, name: str, index: str) -> list[Float]:
         """`kind` is 'tbl' or 'fig'. The list is empty where the analysis has no such thing."""
-        known = [*(TABLES if kind == "tbl" else FIGURES), COMPARISON]
+        known = [*_makers(kind, part_names(PARTS)), COMPARISON]
         if name not in known:
             raise refuse(
                 f"'{name}'", f"is not a {'table' if kind == 'tbl' else 'figure'}", suggest(name, known)
@@ -100,10 +121,12 @@ class Catalogue:
                 if kind == "tbl"
                 else index_figures.comparison(self.indices)
             )
-        evidence = self.indices[index]
-        if evidence.result.analysis.report.brief and f"{kind}-{name}" not in _IN_BRIEF:
+        view = self.indices[index]
+        make = makers_for(kind, view).get(name)
+        left_out_of_brief = name in _makers(kind, ()) and f"{kind}-{name}" not in _IN_BRIEF
+        if make is None or (view.analysis.report.brief and left_out_of_brief):
             return []
-        return list(TABLES[name](evidence, self.words) if kind == "tbl" else FIGURES[name](evidence))
+        return list(make(view, self.words) if kind == "tbl" else make(view))
 
     def _build(self, kind: str, name: str) -> dict[str, list[Float]]:
         owners = list(self.indices)[: 1 if name == COMPARISON else None]

@@ -1,6 +1,5 @@
 """The section that sets each index against its earlier version: what changed, a table and an overlay."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -12,9 +11,9 @@ from cpue_lib.paper.markdown import Markdown, div, escape
 from cpue_lib.paper.numbers import YEAR, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table
 from cpue_lib.paper.words import Words
-from cpue_lib.results.changes import YearChanges
-from cpue_lib.results.previous import Continuity, continuity
-from cpue_lib.results.study import Study
+from cpue_lib.results.cache import Study
+from cpue_lib.results.revisions.changes import YearChanges, summary_of
+from cpue_lib.results.revisions.previous import Continuity, continuity
 
 _PHRASES = "continuity-captions"  # in templates/text
 
@@ -41,7 +40,7 @@ def _comparisons(
     study: Study, facts: Mapping[str, Facts], words: Words
 ) -> Iterator[tuple[Continuity, Facts, dict[str, Float]]]:
     suffixes = label_suffixes(study.indices)
-    for one in continuity(study.spec, {name: evidence.result for name, evidence in study.indices.items()}):
+    for one in continuity(study.spec, study.indices):
         context = facts[one.name] | _facts(one) | {"several": len(study.indices) > 1}
         context["earlier"] = one.label or words.plain(_PHRASES, "earlier", **context)
         floats: dict[str, Float] = {}
@@ -54,16 +53,7 @@ def _comparisons(
 def _facts(one: Continuity) -> Facts:
     known: Facts = {"previous": one, "changes": one.changes, "comparison": one.years}
     if one.years:
-        table = one.years.table.set_index("year")
-        shared = table.loc[one.years.shared]
-        at = int(shared["scaled_change"].abs().argmax())
-        cvs = shared[["old_cv", "new_cv"]].dropna()
-        known |= {
-            "largest": {"year": one.years.shared[at], "share": float(shared["scaled_change"].iloc[at]) / 100},
-            "level": float(shared["new_index"].mean() / shared["old_index"].mean()),
-            "correlation": one.years.correlation if math.isfinite(one.years.correlation) else None,
-            "mean_cv": {"old": cvs["old_cv"].mean(), "new": cvs["new_cv"].mean(), "years": len(cvs)},
-        }
+        known |= vars(summary_of(one.years))
     return known
 
 

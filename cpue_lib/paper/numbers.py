@@ -4,14 +4,17 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
+from cpue_lib.results.view.withheld import WithheldNumber
+
 BLANK = "–"
+WITHHELD = "W"
 SMALLEST_P = 0.0001
 Style = Callable[[Sequence[float]], list[str]]  # writes a whole column, so that its decimals line up
 
 
 def fixed(value: float, decimals: int = 0) -> str:
     if not math.isfinite(value):
-        return BLANK
+        return WITHHELD if isinstance(value, WithheldNumber) else BLANK
     text = f"{abs(value):,.{decimals}f}"
     return "−" + text if value < 0 and text.strip("0.,") else text
 
@@ -28,7 +31,7 @@ def significant(value: float, digits: int = 3) -> str:
 
 def amount(value: float) -> str:
     """A count, which may be fractional where animals are apportioned or weighed."""
-    return fixed(value, 0 if value == round(value) else max(decimals_for(value, 3), 1))
+    return fixed(value, 0 if value % 1 == 0 else max(decimals_for(value, 3), 1))
 
 
 def given(value: float) -> str:
@@ -41,7 +44,7 @@ def percent(share: float) -> str:
     decimals = 1
     while decimals < 6 and 0 < abs(share) < 1 and round(100 * abs(share), decimals) in (0, 100):
         decimals += 1
-    return fixed(100 * share, decimals) + "%" if math.isfinite(share) else BLANK
+    return fixed(100 * share, decimals) + "%" if math.isfinite(share) else fixed(share)
 
 
 def p_value(p: float) -> str:

@@ -5,10 +5,9 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from cpue_lib.diagnostics.disclosure import require_publishable
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.paper import continuity, values
-from cpue_lib.paper.catalogue import COMPARISON, TABLES, Catalogue, Float
+from cpue_lib.paper.catalogue import COMPARISON, Catalogue, Float, makers_for
 from cpue_lib.paper.facts import facts
 from cpue_lib.paper.figures import figure
 from cpue_lib.paper.markdown import Markdown, div, escape
@@ -16,7 +15,7 @@ from cpue_lib.paper.sections import Sections
 from cpue_lib.paper.tables import writers
 from cpue_lib.paper.tables.table import Table
 from cpue_lib.paper.words import Words
-from cpue_lib.results.study import study
+from cpue_lib.results.cache import study
 from cpue_lib.version import VERSION
 
 _SOFTWARE = ("numpy", "scipy", "pandas", "matplotlib")
@@ -42,13 +41,12 @@ class Paper:
     def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml", *, appendix: bool = False) -> None:
         path = Path(analysis)
         self._study = study(path)
-        require_publishable(self._study.spec, [evidence.result for evidence in self._study.indices.values()])
         folder = path.resolve().parent
         root = next(
             (parent for parent in (folder, *folder.parents) if (parent / "_quarto.yml").is_file()), folder
         )
         self._words = Words([folder / "text", root / "templates" / "text"])
-        self._facts = {name: facts(evidence) for name, evidence in self._study.indices.items()}
+        self._facts = {name: facts(view) for name, view in self._study.indices.items()}
         self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
         software = {"cpue-lib": VERSION, "Python": platform.python_version()}
         software |= {each: version(each) for each in _SOFTWARE}
@@ -84,8 +82,8 @@ class Paper:
         """Every table, as data."""
         found = (
             item
-            for index in self._facts
-            for name in (*TABLES, COMPARISON)
+            for index, view in self._study.indices.items()
+            for name in (*makers_for("tbl", view), COMPARISON)
             for item in self._catalogue.of("tbl", name, index)
         )
         distinct = {item.label: item for item in found if isinstance(item, Table)}
@@ -98,12 +96,10 @@ class Paper:
 
     def _shown(self, content: str, call: str) -> Markdown:
         """With the marks that the filters take out again: simulated data, and warnings for the author."""
-        results = [evidence.result for evidence in self._study.indices.values()]
-        warnings = dict.fromkeys(
-            str(warning) for result in results for warning in result.survey.account.warnings
-        )
+        views = self._study.indices.values()
+        warnings = dict.fromkeys(str(warning) for view in views for warning in view.warnings)
         marks = [div(".cpue-warning", escape(warning)) for warning in warnings]
-        marks += [div(".cpue-simulated")] * any(result.analysis.simulated for result in results)
+        marks += [div(".cpue-simulated")] * any(view.analysis.simulated for view in views)
         if self._last and not self._last.shown and "QUARTO_PROJECT_DIR" in os.environ:
             lost = f"paper.{self._last.call} was not shown. Put each call last in a chunk of its own."
             marks.append(div(".cpue-warning", escape(lost)))

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.numbers import amount, fixed, p_statement, percent, significant
 from cpue_lib.paper.words import listed
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
+from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE
 
 BY_YEAR: dict[str, Callable[[float], str]] = {
     "n": fixed,
@@ -22,6 +25,12 @@ BY_YEAR: dict[str, Callable[[float], str]] = {
     "lcl": significant,
     "ucl": significant,
 }
+
+
+def _terms(facts: Facts, component: str) -> str | None:
+    return listed(facts["components"][component]["terms"]) if component in facts["components"] else None
+
+
 # Each gives None where the analysis has no such value.
 OVERALL: dict[str, Callable[[Facts], object]] = {
     "title": lambda f: f["title"],
@@ -49,14 +58,15 @@ OVERALL: dict[str, Callable[[Facts], object]] = {
     "trend_p": lambda f: f["trend"] and p_statement(f["trend"].p),
     "measured": lambda f: f["lengths"] and amount(f["lengths"]["n"]),
     "mean_length": lambda f: f["lengths"] and significant(f["lengths"]["mean"]),
-    "binomial_terms": lambda f: _terms(f, "binomial"),
-    "positive_terms": lambda f: _terms(f, "positive"),
-    "count_terms": lambda f: _terms(f, "count"),
+    **{f"{name}_terms": partial(_terms, component=name) for name in (BINOMIAL, POSITIVE, COUNT)},
 }
 
-
-def _terms(facts: Facts, component: str) -> str | None:
-    return listed(facts["components"][component]["terms"]) if component in facts["components"] else None
+_OF_SETS = {  # the facts that these rest on, which may be withheld or absent
+    **{name: [name] for name in ("n", "positive", "proportion_positive", "catch")},
+    "percent_positive": ["proportion_positive"],
+    "sets_read": ["read"],
+    "sets_removed": ["read", "n"],
+}
 
 
 def value(facts: Facts, name: str, year: int | None) -> str:
@@ -66,13 +76,17 @@ def value(facts: Facts, name: str, year: int | None) -> str:
         remedy = "Give it a year." if name in BY_YEAR else "Leave out the year." if name in OVERALL else ""
         raise refuse(place, "there is no such value", remedy or suggest(name, known))
     if year is None:
-        if (found := OVERALL[name](facts)) is None:
+        numbers = [facts[fact] for fact in _OF_SETS.get(name, ())]
+        if WITHHELD_NUMBER in numbers:
+            raise refuse(place, "that value is withheld", "Reword the sentence.")
+        if None in numbers or (found := OVERALL[name](facts)) is None:
             raise refuse(place, "this analysis has no such value", "Reword the sentence.")
         return str(found)
-    row = next((row for row in facts["sampled"] if row["year"] == year), None)
+    row = next((row for row in facts["shown"] if row["year"] == year), None)
     if row is None:
         cause = "that year is withheld" if year in facts["withheld_years"] else "the index has no such year"
         raise refuse(place, cause, f"Its years run from {facts['first_year']} to {facts['last_year']}.")
     if math.isnan(number := row[name.replace("percent", "proportion")]):
-        raise refuse(place, "that year has no such value", "See the index table, and reword the sentence.")
+        cause = "that value is withheld" if year in facts["covering_years"] else "that year has no such value"
+        raise refuse(place, cause, "See the index table, and reword the sentence.")
     return BY_YEAR[name](number)

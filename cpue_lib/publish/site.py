@@ -21,7 +21,7 @@ from cpue_lib.files import (
 )
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.manifest import Manifest
-from cpue_lib.results.snapshot import of_archive
+from cpue_lib.results.revisions.snapshot import of_archive
 
 _DOCUMENTS = {"pdf": "PDF", "html": "HTML", "docx": "Word"}
 _MARK = "<!-- Made by cpue site -->\n"

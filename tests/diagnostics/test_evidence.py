@@ -6,16 +6,19 @@ import pytest
 from scipy import stats
 
 from cpue_lib import fit
-from cpue_lib.diagnostics import description, significance
+from cpue_lib.diagnostics import significance
 from cpue_lib.diagnostics.comparison import folds
-from cpue_lib.results.study import study
+from cpue_lib.diagnostics.evidence import gather
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.results.view.build import public_view
+from cpue_lib.spec.load import load
 from tests.papers import simulate, write_analysis
 
 GIVEN = {"selection": "none", "terms": {"binomial": ["area"], "positive": ["area"]}}
 
 
 def evidence_of(folder, sets=None, data=None, **keys):
-    return study(write_analysis(folder, sets, data, **keys)).indices["all"]
+    return gather(fit_spec(load(write_analysis(folder, sets, data, **keys)))["all"])
 
 
 def test_influence_matches_the_worked_example(tmp_path):
@@ -34,7 +37,7 @@ def test_influence_matches_the_worked_example(tmp_path):
 
 def test_steps_and_peels_equal_separate_analyses(tmp_path):
     sets = simulate()
-    evidence = evidence_of(tmp_path, sets, model=GIVEN)
+    evidence = public_view(evidence_of(tmp_path, sets, model=GIVEN).result).diagnostics
     early = fit(tmp_path, sets[sets["year"] <= 2017])["all"].table["index"].to_numpy()
     assert evidence.retrospective[2017][:4] == pytest.approx(early / early[:3].mean())
     assert list(evidence.retrospective) == [2019, 2018, 2017, 2016]
@@ -70,7 +73,7 @@ def test_residuals_are_standard_normal_when_the_model_is_right(tmp_path, family)
     evidence = evidence_of(tmp_path, sets, model={"family": family})
     for own in evidence.residuals.values():
         assert stats.kstest(own.residual, "norm").pvalue > 0.01
-    assert evidence.shown["fitted_proportion"].mean() == pytest.approx((sets["sharks"] > 0).mean(), abs=0.015)
+    assert evidence.fitted_proportion.mean() == pytest.approx((sets["sharks"] > 0).mean(), abs=0.015)
     assert not evidence.checks["dispersion"].flagged
 
 
@@ -134,17 +137,17 @@ def test_descriptive_results_match_pandas(tmp_path):
     }
     stages = {"young": {"below": 70}, "adult": {"at_least": 100}}
     evidence = evidence_of(tmp_path, sets, data, stages=stages, report={"scale": "max", "nominal_cv": "sd"})
-    survey, by_year = evidence.result.survey, sets.groupby("year")["sharks"]
-    lengths = description.lengths_by_year(survey, survey.lengths)[["n", "mean", "sd"]]
+    view, by_year = public_view(evidence.result), sets.groupby("year")["sharks"]
+    lengths = view.sets.lengths.by_year[["n", "mean", "sd"]]
     assert lengths.to_numpy() == pytest.approx(
         animals.groupby("year")["cm"].agg(["size", "mean", "std"]).to_numpy()
     )
-    shares = description.stage_shares(survey, survey.lengths, evidence.result.analysis.stages)["share"]
+    shares = view.sets.lengths.stages["share"]
     assert shares.tolist()[:2] == pytest.approx([(animals["cm"] < 70).mean(), (animals["cm"] >= 100).mean()])
-    assert description.frequencies(survey, "area")["nominal"].tolist() == pytest.approx(
+    assert view.sets.factors["area"].frequencies["nominal"].tolist() == pytest.approx(
         sets.groupby("area")["sharks"].mean().tolist()
     )
-    assert evidence.shown["nominal_cv"].tolist() == pytest.approx((by_year.std() / by_year.mean()).tolist())
-    assert evidence.shown["relative_index"].max() == 1
-    cells = description.map_cells(survey, None)
-    assert (cells.sets.sum(), cells.unplaced, survey.impossible_positions) == (478, 2, 1)
+    assert view.scaled["nominal_cv"].tolist() == pytest.approx((by_year.std() / by_year.mean()).tolist())
+    assert view.scaled["relative_index"].max() == 1
+    cells = view.sets.map
+    assert (cells.sets.sum(), cells.unplaced, cells.impossible) == (478, 2, 1)

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.diagnostics import description
-from cpue_lib.diagnostics.evidence import Evidence
+from cpue_lib.paper.figures.boxes import boxes
 from cpue_lib.paper.figures.figure import Figure, digest
-from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes, text_width, wrapped
+from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, text_width, wrapped
 from cpue_lib.paper.words import capital
+from cpue_lib.results.view.index import IndexView
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,12 +23,6 @@ MOST_PANELS = 12
 def panel_rows(names: list[str], across: int = 0) -> list[list[str]]:
     across = across or (2 if len(names) in (2, 4) else 3 if len(names) < 7 else 4)
     return [names[start : start + across] for start in range(0, len(names), across)]
-
-
-def level_names(evidence: Evidence, name: str) -> list[str]:
-    """Numbers stand for the levels if all are withheld, since their names may be the vessels' own."""
-    table = description.frequencies(evidence.result.survey, name)
-    return [str(n + 1) for n in range(len(table))] if table["withheld"].all() else table.index.tolist()
 
 
 def bubbles(axes: Axes, years: Ints, share: Floats, pitch: float, upright: bool) -> None:
@@ -44,14 +38,12 @@ def bubbles(axes: Axes, years: Ints, share: Floats, pitch: float, upright: bool)
     axes.plot(*(years[year], level)[order], "x", color=GREY, markersize=3, markeredgewidth=0.6)
 
 
-def coverage(evidence: Evidence) -> list[Figure]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
-    shares = {
-        name: description.coverage(survey, name) for name in list(survey.variables)[1 : MOST_PANELS + 1]
-    }
-    if not shares:
+def coverage(view: IndexView) -> list[Figure]:
+    analysis, factors = view.analysis, list(view.described.factors.items())[:MOST_PANELS]
+    if not factors:
         return []
-    names = {name: level_names(evidence, name) for name in shares}
+    shares = {name: factor.coverage for name, factor in factors}
+    names = {name: factor.groups for name, factor in factors}
 
     def draw(sheet: Sheet) -> None:
         step = min(0.15, (6.8 - 0.3 * len(names)) / sum(len(levels) + 0.4 for levels in names.values()))
@@ -60,30 +52,26 @@ def coverage(evidence: Evidence) -> list[Figure]:
         left = 0.15 + text_width(label for shown in labels.values() for label in shown)
         for name, levels in names.items():
             (axes,) = sheet.row([capital(analysis.label(name))], step * (len(levels) + 0.4), 0.05, left=left)
-            pitch = min(step, sheet.width_of(axes) / (np.ptp(survey.years) + 1.4))
-            bubbles(axes, survey.years, shares[name], pitch, upright=False)
+            pitch = min(step, sheet.width_of(axes) / (np.ptp(view.years) + 1.4))
+            bubbles(axes, view.years, shares[name], pitch, upright=False)
             axes.set_yticks(range(0, len(levels), every), labels[name])
             axes.set_ylim(len(levels) - 0.3, -0.7)
-            sheet.years(axes, survey.years)
+            sheet.years(axes, view.years)
             axes.tick_params(labelbottom=name == list(names)[-1])
         sheet.height += 0.2
 
     empty = {analysis.label(name): (int((share == 0).sum()), share.size) for name, share in shares.items()}
     facts = {"empty": empty, "crosses": any(np.isnan(share).any() for share in shares.values())}
-    return [Figure(draw, facts=facts, shows=digest(survey.years, names, *shares.values()))]
+    return [Figure(draw, facts=facts, shows=digest(view.years, names, *shares.values()))]
 
 
-def lengths(evidence: Evidence) -> list[Figure]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
-    if (measured := description.public_lengths(survey)) is None:
+def lengths(view: IndexView) -> list[Figure]:
+    analysis, measured = view.analysis, view.described.lengths
+    if measured is None:
         return []
     label = next(data.animals.length_label for data in analysis.sources.values() if data.animals)
-    year, cuts = (
-        survey.year[measured.set],
-        {cut for stage in analysis.stages.values() for cut in stage.bounds},
-    )
-    cuts = {cut for cut in cuts if np.isfinite(cut)}
-    edges, counts = description.length_classes(survey, measured)
+    cuts = {cut for stage in analysis.stages.values() for cut in stage.bounds if np.isfinite(cut)}
+    edges, counts = measured.edges, measured.counts
 
     def draw(sheet: Sheet) -> None:
         (top,) = sheet.row(["All years"], 1.2)
@@ -100,15 +88,8 @@ def lengths(evidence: Evidence) -> list[Figure]:
         top.plot(hidden, 0 * hidden, "x", color=GREY, clip_on=False)
         sheet.label(top, label, "Number measured")
         (bottom,) = sheet.row(["By year"], 1.3)
-        times = np.ceil(measured.count).astype(np.intp)
-        boxes(
-            bottom,
-            survey.years,
-            year.repeat(times),
-            measured.length.repeat(times),
-            [False] * len(survey.years),
-        )
-        sheet.years(bottom, survey.years)
+        boxes(bottom, view.years, measured.boxes)
+        sheet.years(bottom, view.years)
         sheet.label(bottom, "Year", label)
         for cut in sorted(cuts):
             top.axvline(cut, color=ACCENT, linestyle="--", linewidth=0.9)
@@ -120,4 +101,4 @@ def lengths(evidence: Evidence) -> list[Figure]:
         "cuts": sorted(cuts),
         "crosses": bool(np.isnan(counts).any()),
     }
-    return [Figure(draw, facts=facts, shows=digest(survey.years[year], measured.length, measured.count))]
+    return [Figure(draw, facts=facts, shows=digest(view.years, measured.boxes, edges, counts))]

@@ -4,71 +4,63 @@ from functools import partial
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
-from cpue_lib.diagnostics import description
-from cpue_lib.diagnostics.disclosure import too_few_vessels
-from cpue_lib.diagnostics.evidence import Evidence
-from cpue_lib.diagnostics.influence import Influence
-from cpue_lib.paper.facts import component_label
-from cpue_lib.paper.figures.data import bubbles, level_names, panel_rows
+from cpue_lib.paper.figures.data import bubbles, panel_rows
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.index import extremes
 from cpue_lib.paper.figures.sheet import DARK, GREY, LEFT, WIDTH, Sheet, series_style, with_gaps
+from cpue_lib.paper.labels import component_label, distribution
 from cpue_lib.paper.words import capital
+from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.influence import InfluenceView
+from cpue_lib.spec.families import BINOMIAL
 
 _TERMS_IN_A_FIGURE = 4
 
 
-def _annual(evidence: Evidence, each: Influence) -> Floats:
-    survey = evidence.result.survey
-    withheld = too_few_vessels(survey, survey.year[each.sets], len(survey.years), each.sets)
-    return np.where(withheld, np.nan, each.annual)
-
-
-def influence(evidence: Evidence) -> list[Figure]:
-    years, label = evidence.result.survey.years, evidence.result.analysis.label
-    found = {name: influences for name, influences in evidence.influences.items() if influences}
+def influence(view: IndexView) -> list[Figure]:
+    years, label = view.years, view.analysis.label
+    found = {name: influences for name, influences in view.diagnostics.influences.items() if influences}
     variables = list(dict.fromkeys(each.variable for influences in found.values() for each in influences))
 
     def draw(sheet: Sheet) -> None:
         lines = {}
-        titles = [
-            f"{capital(component_label(evidence, name))} model" if len(found) > 1 else "" for name in found
-        ]
+        titles = [f"{capital(component_label(view, name))} model" if len(found) > 1 else "" for name in found]
         for axes, (name, influences) in zip(sheet.row(titles, 1.9), found.items(), strict=True):
             axes.axhline(1, color=GREY, linewidth=0.5)
             for each in influences:
                 style = series_style(variables.index(each.variable))
                 style.update(markersize=2.5, linewidth=1)
-                (lines[each.variable],) = axes.plot(*with_gaps(years, _annual(evidence, each)), **style)
+                (lines[each.variable],) = axes.plot(*with_gaps(years, each.annual), **style)
             sheet.years(axes, years)
-            sheet.label(axes, "Year", "Influence on the odds" if name == "binomial" else "Influence on CPUE")
+            sheet.label(
+                axes,
+                "Year",
+                "Influence on the odds" if distribution(view, name) == BINOMIAL else "Influence on CPUE",
+            )
         sheet.legend(list(lines.values()), [capital(label(name)) for name in lines])
 
     ranges = [
-        (component_label(evidence, name), label(each.variable), extremes(years, _annual(evidence, each)))
+        (component_label(view, name), label(each.variable), extremes(years, each.annual))
         for name, influences in found.items()
         for each in influences
     ]
     return [Figure(draw, facts={"ranges": ranges})] if found else []
 
 
-def cdi(evidence: Evidence) -> list[Figure]:
-    figures, label = [], evidence.result.analysis.label
-    for name, influences in evidence.influences.items():
+def cdi(view: IndexView) -> list[Figure]:
+    figures, label = [], view.analysis.label
+    for name, influences in view.diagnostics.influences.items():
         for page, start in enumerate(range(0, len(influences), _TERMS_IN_A_FIGURE), 1):
             shown = influences[start : start + _TERMS_IN_A_FIGURE]
             facts = {"component": name, "overall": {label(each.variable): each.overall for each in shown}}
-            figures.append(
-                Figure(partial(_cdi, evidence, name, shown), f"{name}{page if start else ''}", facts)
-            )
+            figures.append(Figure(partial(_cdi, view, name, shown), f"{name}{page if start else ''}", facts))
     return figures
 
 
-def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Sheet) -> None:
-    survey, label = evidence.result.survey, evidence.result.analysis.label
+def _cdi(view: IndexView, name: str, influences: list[InfluenceView], sheet: Sheet) -> None:
+    label = view.analysis.label
     by_variable = {each.variable: each for each in influences}
-    height = float(np.clip(0.085 * np.ptp(survey.years), 1.2, 1.9))
+    height = float(np.clip(0.085 * np.ptp(view.years), 1.2, 1.9))
     rows = panel_rows(list(by_variable), 2)
     for row in rows:
         across = len(rows[0])
@@ -78,9 +70,8 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
         start = sheet.height
         for number, (top, variable) in enumerate(zip(tops, row, strict=True)):
             each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + LEFT
-            level, names = description.groups_of(survey.variables[variable])
-            hidden = too_few_vessels(survey, level[each.sets], len(names), each.sets)
-            effect, at = np.where(hidden, np.nan, each.effect), np.arange(len(names))
+            names = view.described.factors[variable].groups
+            effect, at = each.effect, np.arange(len(names))
             top.axhline(1, color=GREY, linewidth=0.5)
             top.vlines(
                 at, np.exp(effect - each.effect_se), np.exp(effect + each.effect_se), color=DARK, lw=0.9
@@ -88,18 +79,15 @@ def _cdi(evidence: Evidence, name: str, influences: list[Influence], sheet: Shee
             top.plot(at, np.exp(effect), "o", color=DARK)
             sheet.ratios(top.yaxis, 3)
             top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
-            sheet.label(top, y="Odds ratio" if name == "binomial" else "Multiplier")
+            sheet.label(top, y="Odds ratio" if distribution(view, name) == BINOMIAL else "Multiplier")
             middle = sheet.panel(left, start, width, height)
-            share = description.coverage(survey, variable, each.sets)
-            pitch = min(1.3 * height / (np.ptp(survey.years) + 1.4), width / len(names))
-            bubbles(middle, survey.years, share, pitch, upright=True)
-            sheet.years(middle, survey.years, vertical=True)
-            sheet.levels(middle, level_names(evidence, variable))
+            pitch = min(1.3 * height / (np.ptp(view.years) + 1.4), width / len(names))
+            bubbles(middle, view.years, each.shares, pitch, upright=True)
+            sheet.years(middle, view.years, vertical=True)
+            sheet.levels(middle, names)
             right = sheet.panel(left + width + 0.08, start, side, height)
             right.axvline(1, color=GREY, linewidth=0.5)
-            right.plot(
-                *with_gaps(survey.years, _annual(evidence, each))[::-1], "o-", color=DARK, ms=2, lw=0.8
-            )
+            right.plot(*with_gaps(view.years, each.annual)[::-1], "o-", color=DARK, ms=2, lw=0.8)
             right.set(yticks=[], ylim=middle.get_ylim())
             sheet.ratios(right.xaxis, 2 if across > 1 else 3)
             sheet.label(right, x="Influence")

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.diagnostics.description import MapCells, map_cells
-from cpue_lib.diagnostics.evidence import Evidence
-from cpue_lib.paper.facts import set_name
-from cpue_lib.paper.figures.coast import Box, shapes
+from cpue_lib.coast import Box
+from cpue_lib.paper.figures.chart import degrees, frame, land
 from cpue_lib.paper.figures.figure import Figure, digest
 from cpue_lib.paper.figures.sheet import ACCENT, GREY, WIDTH, Sheet, wrapped
+from cpue_lib.paper.labels import set_name
 from cpue_lib.paper.numbers import given
 from cpue_lib.paper.words import capital, plural
+from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.map import MapCells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,48 +26,27 @@ KM_PER_DEGREE = 111.195
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
 
 
-def _degrees(value: float, signs: str) -> str:
-    value = round((float(value) + 180) % 360 - 180, 4)
-    return f"{abs(value):g}°{signs[value < 0] if abs(value) not in (0, 180) else ''}"
-
-
-def effort_and_catch(evidence: Evidence) -> list[Figure]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
-    cells = map_cells(survey, analysis.report.map_cell)
-    if cells is None or not len(cells.sets):
+def effort_and_catch(view: IndexView) -> list[Figure]:
+    analysis, cells = view.analysis, view.described.map
+    if cells is None:
         return []
-    places = [f"{_degrees(y, 'NS')}, {_degrees(x, 'EW')}" for x, y in cells.centre]
+    places = [f"{degrees(y, 'NS')}, {degrees(x, 'EW')}" for x, y in cells.centre]
     facts = {
         "cells": cells,
-        "impossible": survey.impossible_positions,
+        "impossible": cells.impossible,
         "busiest": (places[np.argmax(cells.sets)], cells.sets.max()),
         "richest": (places[np.argmax(cells.nominal)], cells.nominal.max()),
     }
     shows = digest(cells.centre, cells.sets, cells.nominal, analysis.report.outlines)
-    return [Figure(partial(_draw, evidence, cells), facts=facts, shows=shows)]
+    return [Figure(partial(_draw, view, cells), facts=facts, shows=shows)]
 
 
-def _frame(points: Floats, side: float) -> tuple[Box, float]:
-    """A box with a margin, neither very flat nor very narrow, and its height over its width on the ground."""
-    centre, span = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) + side
-    squeeze = max(math.cos(math.radians(centre[1])), 0.1)
-    width, height = np.maximum(span * [squeeze, 1] + 0.25 * max(span[0] * squeeze, span[1]), 0.25)
-    width, height = max(width, height / 1.15), max(height, width * 0.38)
-    reach = width / squeeze / 2
-    return (
-        centre[0] - reach,
-        centre[0] + reach,
-        centre[1] - height / 2,
-        centre[1] + height / 2,
-    ), height / width
-
-
-def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
-    analysis = evidence.result.analysis
+def _draw(view: IndexView, cells: MapCells, sheet: Sheet) -> None:
+    analysis = view.analysis
     outlines = {name: np.array(corners) for name, corners in analysis.report.outlines.items()}
     for corners in outlines.values():
         corners[:, 0] += 360 * np.round((cells.centre[0, 0] - corners[:, 0]) / 360)
-    box, shape = _frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
+    box, shape = frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
     if shape > 0.62:
         height = (WIDTH / 2 - 0.72) * shape
         panels = sheet.row(["Effort", "Catch rate"], height, 0.75 + 0.14 * (len(analysis.units) > 28))
@@ -76,12 +56,11 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
         for title in ("Effort", "Catch rate"):
             panels += sheet.row([title], height, 0.25, right=1.0)
             bars.append((WIDTH - 0.88, sheet.height - 0.25 - height, 0.1, height))
-    layers = {layer: list(shapes(layer, box)) for layer in ("gshhs", "states", "countries")}
-    labels = (capital(plural(set_name(evidence))), f"Nominal CPUE ({analysis.units})")
+    labels = (capital(plural(set_name(view))), f"Nominal CPUE ({analysis.units})")
     for axes, bar, values, label in zip(
         panels, bars, (cells.sets.astype(float), cells.nominal), labels, strict=True
     ):
-        _land(axes, box, layers)
+        land(axes, box)
         _cells(
             sheet, axes, cells, values, sheet.panel(*bar), wrapped(label, max(bar[2:]) + 0.3), bar[2] > bar[3]
         )
@@ -92,22 +71,6 @@ def _draw(evidence: Evidence, cells: MapCells, sheet: Sheet) -> None:
                 name, corner, (2, 0), va="top", textcoords="offset points", size=7, bbox=_BACKING, zorder=6
             )
     _scale(panels[0], box, cells)
-
-
-def _land(axes: Axes, box: Box, layers: dict[str, list[tuple[bool, Floats]]]) -> None:
-    from matplotlib.collections import LineCollection, PolyCollection
-
-    colours = ["white" if lake else "#e6e3dc" for lake, _ in layers["gshhs"]]
-    outlines = [points for _, points in layers["gshhs"]]
-    axes.add_collection(PolyCollection(outlines, facecolors=colours, edgecolor="none", zorder=1))
-    axes.add_collection(LineCollection(outlines, color="#555555", linewidth=0.35, zorder=3))
-    borders = [points for layer in ("states", "countries") for _, points in layers[layer]]
-    axes.add_collection(LineCollection(borders, color=GREY, linewidth=0.5, linestyle="--", zorder=1.5))
-    axes.set(xlim=box[:2], ylim=box[2:])
-    axes.spines[["top", "right"]].set_visible(True)
-    axes.locator_params(nbins=5, min_n_ticks=3)
-    axes.xaxis.set_major_formatter(lambda value, _: _degrees(value, "EW"))
-    axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS"))
 
 
 def _cells(

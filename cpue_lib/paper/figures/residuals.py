@@ -7,34 +7,38 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
-from cpue_lib.diagnostics.description import groups_of, running_means
-from cpue_lib.diagnostics.disclosure import too_few_vessels
-from cpue_lib.diagnostics.evidence import Evidence
-from cpue_lib.diagnostics.residuals import Residuals
-from cpue_lib.diagnostics.significance import normal_quantiles
-from cpue_lib.paper.figures.data import MOST_PANELS, level_names, panel_rows
+from cpue_lib.arrays import Floats, Ints
+from cpue_lib.paper.figures.boxes import boxes
+from cpue_lib.paper.figures.data import MOST_PANELS, panel_rows
 from cpue_lib.paper.figures.figure import Figure
-from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet, boxes
+from cpue_lib.paper.figures.sheet import ACCENT, DARK, GREY, LIGHT, Sheet
+from cpue_lib.paper.labels import distribution
+from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.residuals import Line, ResidualsView
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _HEIGHT = 1.08
+# By distribution: the scale of the linear predictor, and the response.
+_AXES = {
+    "binomial": ("Fitted logit", "Proportion positive"),
+    "lognormal": ("Fitted ln CPUE", "Mean ln CPUE"),
+    "gamma": ("Fitted ln CPUE", "Mean CPUE"),
+}
+_AXES_OF_COUNTS = ("Fitted ln catch", "Mean catch")
 
 
-def residuals(evidence: Evidence) -> list[Figure]:
+def residuals(view: IndexView) -> list[Figure]:
     figures = []
-    for name, own in evidence.residuals.items():
-        quantiles = np.quantile(own.residual, [0.025, 0.5, 0.975]).tolist()
-        facts = {"count": len(own.sets), "quantiles": quantiles, "by_factor": bool(_factors(evidence))}
-        figures.append(Figure(partial(_draw, evidence, name, own), name, facts))
+    for name, own in view.diagnostics.residuals.items():
+        facts = {"count": own.count, "quantiles": own.quantiles, "by_factor": bool(_factors(own))}
+        figures.append(Figure(partial(_draw, view, name, own), name, facts))
     return figures
 
 
-def _factors(evidence: Evidence) -> list[str]:
-    result = evidence.result
-    return [name for name in list(result.survey.variables)[1:] if name not in result.excluded][:MOST_PANELS]
+def _factors(own: ResidualsView) -> list[str]:
+    return [name for name in own.boxes if name != "year"][:MOST_PANELS]
 
 
 def _cloud(axes: Axes, x: Floats, y: Floats) -> None:
@@ -43,59 +47,47 @@ def _cloud(axes: Axes, x: Floats, y: Floats) -> None:
     axes.plot(x, y, ".", color=DARK, markersize=size * 1.4, markeredgewidth=0, alpha=alpha, rasterized=True)
 
 
-def _means(axes: Axes, x: Floats, y: Floats) -> None:
-    axes.plot(*running_means(x, y), "s-", color=ACCENT, markerfacecolor="white", markersize=3, linewidth=1)
+def _means(axes: Axes, line: Line) -> None:
+    axes.plot(*line, "s-", color=ACCENT, markerfacecolor="white", markersize=3, linewidth=1)
 
 
-def _draw(evidence: Evidence, name: str, own: Residuals, sheet: Sheet) -> None:
-    analysis, survey, residual = evidence.result.analysis, evidence.result.survey, own.residual
-    logged = name == "positive" and analysis.model.family == "delta-lognormal"
-    fitted = "Fitted " + (
-        "ln CPUE" if logged else {"binomial": "logit", "positive": "ln CPUE"}.get(name, "ln catch")
-    )
+def _draw(view: IndexView, name: str, own: ResidualsView, sheet: Sheet) -> None:
+    residual = own.residual
+    fitted, observed = _AXES.get(distribution(view, name), _AXES_OF_COUNTS)
     histogram, qq, scatter = sheet.row(["Distribution", "Normal QQ plot", "Against the fit"], _HEIGHT, 0.36)
-    density, edges = np.histogram(residual, int(np.clip(np.sqrt(len(residual)), 6, 30)), density=True)
+    density, edges = own.histogram
     histogram.stairs(density, edges, fill=True, facecolor=LIGHT, edgecolor=DARK, linewidth=0.6)
     grid = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)
     histogram.plot(grid, np.exp(-(grid**2) / 2) / np.sqrt(2 * np.pi), color=ACCENT, linewidth=1)
     sheet.label(histogram, "Residual", "Density")
-    expected = normal_quantiles(len(residual))
+    expected, ordered = own.qq
     qq.plot(expected[[0, -1]], expected[[0, -1]], color=ACCENT, linewidth=1)
-    qq.plot(expected, np.sort(residual), ".", color=DARK, markeredgewidth=0, markersize=4, rasterized=True)
+    qq.plot(expected, ordered, ".", color=DARK, markeredgewidth=0, markersize=4, rasterized=True)
     sheet.label(qq, "Normal quantile", "Residual")
     _cloud(scatter, own.linear, residual)
-    _means(scatter, own.linear, residual)
+    _means(scatter, own.mean_residual)
     sheet.label(scatter, fitted, "Residual")
 
     variance, link = sheet.row(["Variance check", "Link check"], _HEIGHT, 0.36)
     _cloud(variance, own.linear, np.abs(residual))
-    _means(variance, own.linear, np.abs(residual))
+    _means(variance, own.mean_size)
     sheet.label(variance, fitted, "Absolute residual")
-    order = np.argsort(own.linear)[np.linspace(0, len(residual) - 1, 200).astype(int)]
-    link.plot(own.linear[order], own.fitted[order], color=DARK, linewidth=1)
-    link.plot(*running_means(own.linear, own.response), "s", color=ACCENT, markerfacecolor="white")
-    observed = {"binomial": "Proportion positive", "positive": "Mean CPUE"}.get(name, "Mean catch")
-    sheet.label(link, fitted, "Mean ln CPUE" if logged else observed)
+    link.plot(*own.fitted, color=DARK, linewidth=1)
+    link.plot(*own.mean_response, "s", color=ACCENT, markerfacecolor="white")
+    sheet.label(link, fitted, observed)
 
-    def by_level(axes: Axes, variable: str) -> None:
-        level, names = groups_of(survey.variables[variable])
-        hidden = too_few_vessels(survey, level[own.sets], len(names), own.sets).tolist()
+    def by_level(axes: Axes, at: Ints, variable: str) -> None:
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
-        boxes(
-            axes,
-            survey.years if variable == "year" else np.arange(len(names)),
-            level[own.sets],
-            residual,
-            hidden,
-        )
+        boxes(axes, at, own.boxes[variable])
         sheet.label(axes, y="Residual")
 
     (years,) = sheet.row(["By year"], 0.9, 0.22)
-    by_level(years, "year")
-    sheet.years(years, survey.years)
-    rows = panel_rows(_factors(evidence))
+    by_level(years, view.years, "year")
+    sheet.years(years, view.years)
+    rows = panel_rows(_factors(own))
     for row in rows:
-        panels = sheet.row([f"By {analysis.label(factor)}" for factor in row], 0.8, 0.2, len(rows[0]))
+        panels = sheet.row([f"By {view.analysis.label(factor)}" for factor in row], 0.8, 0.2, len(rows[0]))
         for axes, factor in zip(panels, row, strict=True):
-            by_level(axes, factor)
-            sheet.levels(axes, level_names(evidence, factor))
+            names = view.described.factors[factor].groups
+            by_level(axes, np.arange(len(names)), factor)
+            sheet.levels(axes, names)

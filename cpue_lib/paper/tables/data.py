@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cpue_lib.diagnostics import description
-from cpue_lib.diagnostics.evidence import Evidence
-from cpue_lib.paper.facts import set_name
+from cpue_lib.paper.labels import set_name
 from cpue_lib.paper.numbers import WHOLE, YEAR, P, amounts, each, fitting, percent, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital, plural
+from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 
 
-def sets_heading(evidence: Evidence) -> str:
-    return capital(plural(set_name(evidence)))
+def sets_heading(view: IndexView) -> str:
+    return capital(plural(set_name(view)))
 
 
 def _values(table: pd.DataFrame, *names: str) -> Iterator[tuple[Value, ...]]:
@@ -21,16 +21,21 @@ def _values(table: pd.DataFrame, *names: str) -> Iterator[tuple[Value, ...]]:
         yield (name, *(WITHHELD if row["withheld"] else row[column] for column in names))
 
 
-def sets(evidence: Evidence, words: Words) -> list[Table]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
+def _sum(first: int, second: int, sign: int = 1) -> int:
+    """What follows from a withheld number is withheld."""
+    return WITHHELD_NUMBER if WITHHELD_NUMBER in (first, second) else first + sign * second
+
+
+def sets(view: IndexView, words: Words) -> list[Table]:
+    analysis, account = view.analysis, view.described.account
     rows, left = [], 0
-    for name, count in survey.account.sets_read.items():
-        left += count
+    for name, count in account.sets_read.items():
+        left = _sum(left, count)
         rows.append(Row((words.plain("tables", "sets.read", source=analysis.surveys and name), None, count)))
     if analysis.surveys:
         rows.append(Row((words.plain("tables", "sets.total"), None, left)))
-    for removal in survey.account.removals:
-        left -= removal.count
+    for removal in account.removals:
+        left = _sum(left, removal.count, sign=-1)
         reason = words.plain(
             "tables",
             "sets.reason",
@@ -39,24 +44,23 @@ def sets(evidence: Evidence, words: Words) -> list[Table]:
             confidential=analysis.confidential,
         )
         rows.append(Row((reason, removal.count, left)))
-    rows.append(Row((words.plain("tables", "sets.kept"), None, len(survey)), bold=True))
-    columns = (Column("Step"), Column("Removed", WHOLE), Column(sets_heading(evidence), WHOLE))
-    return [Table(columns, tuple(rows))] if survey.account.removals else []
+    rows.append(Row((words.plain("tables", "sets.kept"), None, view.described.n), bold=True))
+    columns = (Column("Step"), Column("Removed", WHOLE), Column(sets_heading(view), WHOLE))
+    return [Table(columns, tuple(rows))] if account.removals else []
 
 
-def frequencies(evidence: Evidence, words: Words) -> list[Table]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
-    rows = []
-    for name in list(survey.variables)[1:]:
-        table = description.frequencies(survey, name)
-        if table["withheld"].all():  # the levels' names may be the vessels' own
+def frequencies(view: IndexView, words: Words) -> list[Table]:
+    analysis, rows = view.analysis, []
+    for name, described in view.described.factors.items():
+        table = described.frequencies
+        if table["withheld"].all():
             table = table.iloc[:1].set_axis([words.plain("tables", "frequencies.all")])
         units = (factor := analysis.factors.get(name)) and not factor.names and factor.units
         group = capital(analysis.label(name)) + (f" ({units})" if units else "")
         names = ("n", "share", "positive", "proportion_positive", "nominal")
         rows += [Row(values, group=group) for values in _values(table, *names)]
     columns = (
-        *(Column("Level"), Column(sets_heading(evidence), WHOLE), Column("Share", each(percent))),
+        *(Column("Level"), Column(sets_heading(view), WHOLE), Column("Share", each(percent))),
         *(
             Column("Positive", WHOLE),
             Column("Proportion positive", places(3)),
@@ -66,27 +70,25 @@ def frequencies(evidence: Evidence, words: Words) -> list[Table]:
     return [Table(columns, tuple(rows))] if rows else []
 
 
-def lengths(evidence: Evidence, words: Words) -> list[Table]:
-    survey = evidence.result.survey
-    if (measured := description.public_lengths(survey)) is None or survey.lengths is None:
+def lengths(view: IndexView, words: Words) -> list[Table]:
+    if (measured := view.described.lengths) is None:
         return []
-    by_year = description.lengths_by_year(survey, survey.lengths)
-    total = description.length_summary(measured.length, measured.count)
+    by_year, total = measured.by_year, measured.overall
     style = shared_places([total["mean"]], 4 if total["mean"] >= 100 else 3)
     columns = {"n": Column("Measured", amounts), "mean": Column("Mean", style), "sd": Column("SD", style)}
-    if not evidence.result.analysis.confidential:  # an extreme is one vessel's animal
+    if not view.analysis.confidential:  # an extreme is one vessel's animal
         columns |= {"min": Column("Minimum", amounts), "max": Column("Maximum", amounts)}
     rows = [Row(values) for values in _values(by_year, *columns)]
     rows.append(Row(("All", *(total[name] for name in columns)), bold=True))
     return [Table((Column("Year", YEAR, left=True), *columns.values()), tuple(rows))]
 
 
-def stages(evidence: Evidence, words: Words) -> list[Table]:
-    analysis, survey = evidence.result.analysis, evidence.result.survey
-    if not analysis.stages or (measured := description.public_lengths(survey)) is None:
+def stages(view: IndexView, words: Words) -> list[Table]:
+    analysis, measured = view.analysis, view.described.lengths
+    if not analysis.stages or measured is None:
         return []
     rows = []
-    for name, *numbers in _values(description.stage_shares(survey, measured, analysis.stages), "n", "share"):
+    for name, *numbers in _values(measured.stages, "n", "share"):
         stage = analysis.stages.get(str(name))
         span = words.plain("tables", "stages.range", stage=stage)
         rows.append(Row((name or words.plain("tables", "stages.none"), span, *numbers)))
@@ -99,11 +101,11 @@ def stages(evidence: Evidence, words: Words) -> list[Table]:
     return [Table(columns, tuple(rows))]
 
 
-def paired(evidence: Evidence, words: Words) -> list[Table]:
+def paired(view: IndexView, words: Words) -> list[Table]:
     rows = []
-    for name, test in evidence.result.analysis.paired_tests.items():
+    for name, test in view.analysis.paired_tests.items():
         first, second = test.types
-        if found := evidence.paired[name]:
+        if found := view.described.paired[name]:
             figures = (
                 found.totals[0],
                 second,

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cpue_lib.paper.markdown import Markdown, one_line
+from cpue_lib.paper.numbers import WITHHELD as WITHHELD
 from cpue_lib.paper.numbers import Style
+from cpue_lib.results.view.withheld import WithheldNumber
 
 Value = str | float | None  # text in a column of numbers is shown as it is, and None as an empty cell
-WITHHELD = "W"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Row:
     values: tuple[Value, ...]
     bold: bool = False
     group: str = ""  # a heading over the run of rows that share it
+
+    def __post_init__(self) -> None:
+        marked = tuple(WITHHELD if isinstance(value, WithheldNumber) else value for value in self.values)
+        object.__setattr__(self, "values", marked)
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,14 @@ from cpue_lib.files import checksum, file_names, json_bytes, refuse_inside_archi
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.bag import write_bag
 from cpue_lib.publish.archive.environment import git_commit, versions
-from cpue_lib.publish.archive.results import archived_results
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
 from cpue_lib.results.archived import MANIFEST
 from cpue_lib.results.manifest import Input, Manifest
-from cpue_lib.results.previous import previous_files
-from cpue_lib.results.snapshot import input_checksums
+from cpue_lib.results.revisions.previous import previous_files
+from cpue_lib.results.revisions.snapshot import input_checksums
+from cpue_lib.results.stored import stored_files
+from cpue_lib.results.view.build import public_views
 from cpue_lib.spec.load import Spec, load
 
 FORMATS = ("pdf", "html", "docx")
@@ -54,7 +55,7 @@ def create_archive(
     copies, inputs = _originals(document, spec, data, withhold)
     _require_portable(copies)
     before = _checksums(copies)
-    results = {name: archived_results(result) for name, result in fit_spec(spec).items()}
+    results = {name: stored_files(view) for name, view in public_views(spec, fit_spec(spec)).items()}
     folders = {name: f"data/results/{safe}" for name, safe in file_names(results).items()}
     with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
         rendered = render(document.folder, formats=formats, engine=engine, out=Path(scratch))

@@ -8,7 +8,7 @@ from tabulate import tabulate
 from cpue_lib.errors import some
 from cpue_lib.publish.archive.environment import differing_versions
 from cpue_lib.publish.archive.revision import Revision
-from cpue_lib.results.changes import Change, Changes, YearChanges, compare
+from cpue_lib.results.revisions.changes import Change, Changes, YearChanges, compare
 
 _COLUMNS = {
     "year": ("Year", ".0f"),
@@ -43,6 +43,8 @@ def _described(changes: Changes) -> Iterator[str]:
     yield from _group("Data", list(_data(changes)))
     yield from _group("Settings", list(map(_line, changes.settings)))
     yield from _group("Selected terms", list(map(_line, changes.terms)))
+    if changes.parts:
+        yield from _group("Estimates of the method", list(map(_line, changes.parts)))
     yield from _group("Index and CV by year", _by_year(changes.years))
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from cpue_lib.results.changes import Change
 from cpue_lib.results.manifest import Commit
+from cpue_lib.results.revisions.changes import Change
 from cpue_lib.version import VERSION
 
 

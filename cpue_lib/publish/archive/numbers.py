@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from cpue_lib.results.snapshot import parse
+from cpue_lib.results.revisions.snapshot import parse
 
 _ROW_KEYS = {"steps.csv": ("component", "step", "term")}  # other tables have a row for each year
 _WORDED = ("failed", "skipped")  # their values are sentences, which a release may reword

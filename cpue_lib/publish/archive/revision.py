@@ -9,7 +9,8 @@ from cpue_lib.index.result import IndexResult
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import versions
 from cpue_lib.results.archived import Archive
-from cpue_lib.results.snapshot import Snapshot, input_checksums, of_archive, of_result
+from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
+from cpue_lib.results.view.build import public_views
 from cpue_lib.spec.load import load
 
 
@@ -23,7 +24,7 @@ class Revision:
 
     @property
     def warnings(self) -> list[Problem]:
-        return [warning for result in self.results.values() for warning in result.survey.account.warnings]
+        return [warning for one in self.results.values() if one.sets for warning in one.sets.account.warnings]
 
 
 def open_revision(path: Path) -> Revision:
@@ -38,5 +39,6 @@ def open_revision(path: Path) -> Revision:
         raise refuse(path, cause, "Name a paper's folder, an analysis file or an archive.")
     spec, paper = load(analysis), analysis.with_name("paper.qmd")
     results, checksums = fit_spec(spec), input_checksums(spec)
-    snapshots = {name: of_result(result, checksums) for name, result in results.items()}
+    views = public_views(spec, results, diagnose=False)
+    snapshots = {name: of_view(view, spec.indices[name], checksums) for name, view in views.items()}
     return Revision(snapshots, versions(), checksum(paper) if paper.is_file() else None, analysis, results)

@@ -12,10 +12,11 @@ from cpue_lib.files import checksum
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive.environment import differing_versions, versions
 from cpue_lib.publish.archive.numbers import Value, paired_values, shown
-from cpue_lib.publish.archive.results import REQUIRED, archived_results
 from cpue_lib.results.archived import MANIFEST, RESTORE, Archive
-from cpue_lib.results.changes import SAME, Change
 from cpue_lib.results.manifest import Input, Manifest
+from cpue_lib.results.revisions.changes import SAME, Change
+from cpue_lib.results.revisions.first_rules import files_as_archived
+from cpue_lib.results.stored import REQUIRED
 from cpue_lib.survey.reading.source import Files
 
 MOST_SHOWN = 20  # changed values of one file, other than the index itself
@@ -167,8 +168,8 @@ def _refit(archive: Archive, paths: dict[str, Path], found: Verification) -> Non
     spec, folders = archive.spec, archive.manifest.results
     if set(folders) != set(spec.indices):
         raise refuse(archive.place(MANIFEST), "lists other indices than the archived analysis", RESTORE)
-    for name, result in fit_spec(spec, Files(locate)).items():
-        for file, refitted in archived_results(result).items():
+    for name, files in files_as_archived(archive, fit_spec(spec, Files(locate))).items():
+        for file, refitted in files.items():
             path = f"{folders[name]}/{file}"
             if file in archive.names_in(folders[name]):  # an earlier release may not have written it
                 try:

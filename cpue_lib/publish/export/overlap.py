@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from cpue_lib.index.result import IndexResult
-from cpue_lib.results.snapshot import Snapshot
+from cpue_lib.results.revisions.snapshot import Snapshot
 
 Marks = dict[tuple[str, str | None], set[int]]  # rows or years, by a file's checksum and its sheet
 

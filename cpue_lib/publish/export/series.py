@@ -11,7 +11,7 @@ from cpue_lib.errors import refuse, some
 from cpue_lib.index.lo import log_se
 from cpue_lib.index.result import IndexResult
 from cpue_lib.publish.export.overlap import overlaps_of_archive, overlaps_of_results
-from cpue_lib.results.snapshot import Snapshot, parse
+from cpue_lib.results.revisions.snapshot import Snapshot, parse
 from cpue_lib.spec.analysis import Analysis
 
 _WEIGHT = re.compile(

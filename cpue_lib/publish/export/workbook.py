@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from cpue_lib.publish.archive.revision import Revision
-from cpue_lib.results.snapshot import parse
+from cpue_lib.results.revisions.snapshot import parse
 
 Sheet = tuple[str, str, list[list[Any]]]  # name, caption, and rows under their header
 

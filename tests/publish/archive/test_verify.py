@@ -1,13 +1,13 @@
 import shutil
 import sys
+from dataclasses import replace
 
 import numpy
 import pandas as pd
 import pytest
 
-from cpue_lib.publish.archive.results import REQUIRED
 from cpue_lib.publish.archive.verify import verify
-from cpue_lib.results import snapshot
+from cpue_lib.results.stored import REQUIRED, stored_files
 from tests.archiving import (
     ANALYSIS,
     CONFIDENTIAL,
@@ -145,14 +145,12 @@ def test_a_result_file_that_was_emptied_or_dropped_from_the_checksums_fails(arch
 
 
 def test_what_a_later_release_adds_to_results_is_no_failure(archive, cpue, monkeypatch):
-    record, table, files = snapshot.model_record, snapshot.public_table, snapshot.stored_files
-    monkeypatch.setattr(
-        snapshot, "model_record", lambda r: {k: v | {"new": 1, "format": 2} for k, v in record(r).items()}
-    )
-    monkeypatch.setattr(snapshot, "public_table", lambda r: table(r).assign(new=1.0))
-    monkeypatch.setattr(
-        "cpue_lib.publish.archive.results.stored_files", lambda r: files(r) | {"new.csv": b"a\n1"}
-    )
+    def with_more(view):
+        record = {name: part | {"new": 1, "format": 2} for name, part in view.model_record.items()}
+        files = stored_files(replace(view, model_record=record, table=view.table.assign(new=1.0)))
+        return files | {"new.csv": b"a\n1"}
+
+    monkeypatch.setattr("cpue_lib.results.revisions.first_rules.stored_files", with_more)
     edit_json(archive, MANIFEST, lambda manifest: manifest.update(new="key"))
     assert cpue("verify", archive).exit_code == 0
 

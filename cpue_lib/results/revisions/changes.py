@@ -1,30 +1,18 @@
 """What differs between two versions of an index: data, settings, terms, and the values by year."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel
 
-from cpue_lib.results.snapshot import Snapshot
-from cpue_lib.spec.data import Rule
-from cpue_lib.spec.expression import Expression
-from cpue_lib.spec.model import Model
+from cpue_lib.results.revisions.settings import Change as Change
+from cpue_lib.results.revisions.settings import changed_settings
+from cpue_lib.results.revisions.snapshot import Snapshot
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
+from cpue_lib.results.withholding.names import VesselNames
 
 SAME = 1e-6  # the relative difference below which two values count as equal
-_NOT_SETTINGS = ("file", "previous")  # where files lie; their content is compared instead
-
-
-@dataclass(frozen=True)
-class Change:
-    """None stands for something that one version lacks."""
-
-    subject: str
-    old: str | None
-    new: str | None
 
 
 @dataclass(frozen=True)
@@ -55,6 +43,7 @@ class Changes:
     settings: list[Change]
     terms: list[Change]  # by component
     years: YearChanges
+    parts: list[Change]  # what the methods' own parts report
 
     @property
     def data_differ(self) -> bool:
@@ -63,22 +52,29 @@ class Changes:
 
     def __bool__(self) -> bool:
         years = self.years.gained + self.years.lost + self.years.moved
-        return self.data_differ or bool(self.settings or self.terms or years)
+        return self.data_differ or bool(self.settings or self.terms or self.parts or years)
 
 
-def compare(old: Snapshot, new: Snapshot) -> Changes:
+def compare(old: Snapshot, new: Snapshot, names: VesselNames | None = None) -> Changes:
+    """Without `names` from the data, the vessels are those that the two analyses name."""
+    names = names or VesselNames([old.analysis, new.analysis])
     before, after = (one.table.set_index("year")[["n", "positive", "nominal"]] for one in (old, new))
     both = before.dropna().index.intersection(after.dropna().index)
     revised = ~np.isclose(before.loc[both], after.loc[both], rtol=SAME, atol=0).all(axis=1)
     return Changes(
-        _files(old, new),
-        (old.sets, new.sets),
+        [replace(one, subject=names.text(one.subject)) for one in _files(old, new)],
+        (WITHHELD_NUMBER,) * 2 if old.sets is None or new.sets is None else (old.sets, new.sets),
         after.index.difference(before.index).tolist(),
         before.index.difference(after.index).tolist(),
         both[np.flatnonzero(revised)].tolist(),
-        list(_settings(old.analysis, new.analysis, "")),
+        changed_settings(old.analysis, new.analysis, names),
         _terms(old, new),
         compare_years(old.table, new.table, withheld=old.withheld + new.withheld),
+        [
+            Change(subject, old.parts.get(subject), new.parts.get(subject))
+            for subject in old.parts | new.parts
+            if old.parts.get(subject) != new.parts.get(subject)
+        ],
     )
 
 
@@ -102,6 +98,28 @@ def compare_years(old: pd.DataFrame, new: pd.DataFrame, withheld: list[int]) -> 
     years = [table.index[which].tolist() for which in (shared, has & ~had, had & ~has, moved)]
     correlation = float(np.corrcoef(scaled.T)[0, 1]) if varies else np.nan
     return YearChanges(table.reset_index(), years[0], years[1], years[2], years[3], correlation)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of the years that two versions share."""
+
+    largest: dict[str, float]  # the year in which the scaled indices differ most, and by what share
+    level: float  # the new mean over the old
+    correlation: float | None
+    mean_cv: dict[str, float]  # old and new, and the number of years that have both
+
+
+def summary_of(years: YearChanges) -> Summary:
+    shared = years.table.set_index("year").loc[years.shared]
+    at = int(shared["scaled_change"].abs().argmax())
+    cvs = shared[["old_cv", "new_cv"]].dropna()
+    return Summary(
+        {"year": years.shared[at], "share": float(shared["scaled_change"].iloc[at]) / 100},
+        float(shared["new_index"].mean() / shared["old_index"].mean()),
+        years.correlation if np.isfinite(years.correlation) else None,
+        {"old": cvs["old_cv"].mean(), "new": cvs["new_cv"].mean(), "years": len(cvs)},
+    )
 
 
 def _files(old: Snapshot, new: Snapshot) -> list[Change]:
@@ -144,54 +162,3 @@ def _terms(old: Snapshot, new: Snapshot) -> list[Change]:
         for part, (before, after) in formulas.items()
         if unordered(before) != unordered(after)
     ]
-
-
-def _settings(old: Any, new: Any, key: str) -> Iterator[Change]:
-    """Defaults count as settings, so spelling one out is no change."""
-    if isinstance(old, BaseModel) and type(old) is type(new):
-        for name, field in type(old).model_fields.items():
-            if name == "conventions" and isinstance(old, Model) and isinstance(new, Model):
-                yield from _conventions(old, new)
-            elif name not in _NOT_SETTINGS:
-                below = f"{key}.{field.alias or name}".removeprefix(".")
-                yield from _settings(getattr(old, name), getattr(new, name), below)
-    elif isinstance(old, dict) and isinstance(new, dict):
-        for name in old | new:
-            yield from _settings(old.get(name), new.get(name), f"{key}.{name}")
-        if key.endswith(".rules") and [n for n in old if n in new] != [n for n in new if n in old]:
-            yield Change(f"{key} (order)", _shown(list(old)), _shown(list(new)))  # the first true rule wins
-    elif _are_rules(old) and _are_rules(new) and set(old) != set(new):
-        yield from (Change(key, _shown(rule), None) for rule in old if rule not in new)
-        yield from (Change(key, None, _shown(rule)) for rule in new if rule not in old)
-    elif old != new:
-        yield Change(key, _shown(old), _shown(new))
-
-
-def _conventions(old: Model, new: Model) -> Iterator[Change]:
-    """As they are in force under any preset. Those that only follow a change of preset are not repeated."""
-    given = old.conventions.model_fields_set | new.conventions.model_fields_set
-    changes = _settings(old.in_force, new.in_force, "model.conventions")
-    return (change for change in changes if change.subject.rpartition(".")[2] in given)
-
-
-def _are_rules(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(item, Rule) for item in value)
-
-
-def _shown(value: Any) -> str | None:
-    """A setting, much as analysis.yml would spell it."""
-    if value is None or value == []:
-        return None
-    if isinstance(value, Rule):
-        return f"{value.where.text} ({value.because})"
-    if isinstance(value, Expression):
-        return value.text
-    if isinstance(value, BaseModel):
-        value = value.model_dump(mode="json", by_alias=True, exclude_unset=True)
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{k}: {_shown(item)}" for k, item in value.items() if k != "file") + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(str(_shown(item)) for item in value) + "]"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cpue_lib import Paper
-from cpue_lib.results import study as module
+from cpue_lib.results import cache as module
 from tests.papers import write_analysis
 
 
@@ -23,7 +23,7 @@ def fits(tmp_path, monkeypatch):
 
 def test_unchanged_inputs_are_fitted_once(tmp_path, fits):
     analysis = write_analysis(tmp_path)
-    first, second = (module.study(analysis).indices["all"].shown for _ in range(2))
+    first, second = (module.study(analysis).indices["all"].table for _ in range(2))
     assert len(fits) == 1
     assert first.equals(second)
 
@@ -63,9 +63,9 @@ def test_changed_code_or_libraries_refit(tmp_path, fits, monkeypatch):
 
 def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, fits, monkeypatch):
     analysis = write_analysis(tmp_path)
-    expected = module.study(analysis).indices["all"].shown
+    expected = module.study(analysis).indices["all"].table
     (kept,) = (tmp_path / "cache").iterdir()
     kept.write_bytes(kept.read_bytes()[:100])
-    assert module.study(analysis).indices["all"].shown.equals(expected)
+    assert module.study(analysis).indices["all"].table.equals(expected)
     monkeypatch.setenv("CPUE_CACHE", str(analysis))
-    assert module.study(analysis).indices["all"].shown.equals(expected)
+    assert module.study(analysis).indices["all"].table.equals(expected)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cpue_lib.errors import CpueError
-from cpue_lib.results.previous import continuity
+from cpue_lib.results.revisions.previous import continuity
 from tests.archiving import ANALYSIS, CONFIDENTIAL, fitted, freeze, make_paper, replace_in, simulate
 
 TABLE = "report: {previous: {csv: old.csv}}\n"

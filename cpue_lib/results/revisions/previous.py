@@ -9,16 +9,18 @@ import pandas as pd
 
 from cpue_lib.errors import Problem, refuse, some, suggest
 from cpue_lib.files import CHECKSUMS
-from cpue_lib.index.result import IndexResult
 from cpue_lib.results.archived import Archive
-from cpue_lib.results.changes import Changes, YearChanges, compare, compare_years
-from cpue_lib.results.snapshot import Snapshot, input_checksums, of_archive, of_result
+from cpue_lib.results.revisions.changes import Changes, YearChanges, compare, compare_years
+from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
+from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.withholding.names import VesselNames
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.load import Spec
 from cpue_lib.spec.report import Previous
-from cpue_lib.survey.columns import Columns
+from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.table import Table
+from cpue_lib.survey.reading.table import Table
 
 LARGEST_TYPICAL_CV = 5.0  # a median above this can only be a percentage
 
@@ -46,13 +48,16 @@ def previous_files(spec: Spec) -> dict[str, Path]:
     return archives | {p.csv: spec.resolve(p.csv) for p in named if p and p.csv}
 
 
-def continuity(spec: Spec, results: Mapping[str, IndexResult]) -> list[Continuity]:
+def continuity(spec: Spec, views: Mapping[str, IndexView]) -> list[Continuity]:
     """One entry for each index with `report.previous`."""
     named = {name: p for name, analysis in spec.indices.items() if (p := analysis.report.previous)}
     checksums = input_checksums(spec) if any(p.archive for p in named.values()) else {}
     found = []
     for name, previous in named.items():
-        new, place = of_result(results[name], checksums), f"{spec.place(name)}, report.previous"
+        new, place = (
+            of_view(views[name], spec.indices[name], checksums),
+            f"{spec.place(name)}, report.previous",
+        )
         one = (_with_archive if previous.archive else _with_table)(spec, previous, new, place)
         if one.years and not one.years.shared:
             cause = "the earlier index shares no year with this one, so they cannot be put on one scale"
@@ -76,8 +81,17 @@ def _with_archive(spec: Spec, previous: Previous, new: Snapshot, place: str) -> 
     found = Continuity(new.name, previous.label, True, archive.manifest.number, archive.manifest.revision)
     if (old := earlier.get(previous.index or new.name)) is None:
         return found
-    changes, withheld = compare(old, new), tuple(sorted({*old.withheld, *new.withheld}))
+    changes, withheld = (
+        compare(old, new, _vessel_names(spec, old)),
+        tuple(sorted({*old.withheld, *new.withheld})),
+    )
     return replace(found, years=changes.years, changes=changes, withheld=withheld)
+
+
+def _vessel_names(spec: Spec, old: Snapshot) -> VesselNames:
+    analyses = [old.analysis, *spec.indices.values()]
+    confidential = any(analysis.confidential for analysis in analyses)
+    return VesselNames(analyses, read_surveys(spec).values() if confidential else ())
 
 
 def _with_table(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:

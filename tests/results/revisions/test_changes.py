@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpue_lib.results.changes import Change, compare, compare_years
+from cpue_lib.results.revisions.changes import Change, compare, compare_years
 from cpue_lib.spec.load import from_mapping
 from cpue_lib.spec.yaml_file import parse_yaml
 from tests.archiving import ANALYSIS, make_paper, simulate, snapshot

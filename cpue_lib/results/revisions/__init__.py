@@ -1,0 +1,1 @@
+"""Setting one revision of an index against another."""

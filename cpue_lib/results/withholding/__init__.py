@@ -1,0 +1,1 @@
+"""Deciding what a paper on confidential data may not show."""

@@ -1,0 +1,121 @@
+"""What each index of a paper withholds. The indices are taken together, since a reader can subtract them.
+
+Totals are shown first, then years, then levels, and then whatever the view asks about. A cell that would
+give something away, with all that came before it, is withheld. So the choice rests on who fished where,
+and never on what a withheld cell caught.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_lib.arrays import Ints, Mask
+from cpue_lib.diagnostics.description import groups_of
+from cpue_lib.diagnostics.disclosure import Disclosure, too_few_vessels, withheld_years
+from cpue_lib.index.result import IndexResult
+from cpue_lib.models.rows import YEAR
+from cpue_lib.results.withholding.ledger import Ledger
+from cpue_lib.results.withholding.names import VesselNames
+from cpue_lib.spec.load import Spec
+
+
+@dataclass(frozen=True)
+class _Guard:
+    """One index's access to the paper's ledgers."""
+
+    index: str
+    of_sets: Ledger
+    of_animals: Ledger
+    names: VesselNames
+
+    def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask:
+        return self.of_sets.about(topic).withhold(self.index, cell, cells, withheld)
+
+    def animals(self, cell: Ints, cells: int, withheld: Mask | None) -> Mask:
+        return self.of_animals.withhold(self.index, cell, cells, withheld)
+
+    def text(self, text: str) -> str:
+        return self.names.text(text)
+
+
+def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -> dict[str, Disclosure]:
+    found = {name: Disclosure.of_everything(result) for name, result in results.items()}
+    guarded = {name: one for name, one in results.items() if one.sets and one.sets.vessel is not None}
+    if not guarded:
+        return found
+    records = {name: _sets(spec, result) for name, result in guarded.items()}
+    sets = Ledger.of(records)
+    animals = Ledger.of({name: _animals(result, records[name]) for name, result in guarded.items()})
+    totals = {name: sets.withhold(name, np.zeros(len(own), np.intp), 1)[0] for name, own in records.items()}
+    years = {name: _years(sets, result) for name, result in guarded.items()}
+    for name, result in guarded.items():
+        survey, levels = result.survey, {"year": years[name]}
+        for variable in list(survey.variables)[1:]:
+            level, groups = groups_of(survey.variables[variable])
+            levels[variable] = sets.withhold(name, level, len(groups))
+        found[name] = Disclosure(
+            survey,
+            years[name],
+            _index_years(result, years[name]),
+            bool(totals[name]),
+            levels,
+            {variable: _level_names(result, variable, names) for variable in list(survey.variables)[1:]},
+            _Guard(name, sets, animals, names),
+        )
+    # An index that is made from others would give away a year that one of them withholds.
+    hidden = [year for name, one in guarded.items() for year in one.years[found[name].index_years]]
+    for name, result in results.items():
+        if not result.has_sets:
+            found[name] = Disclosure(None, np.isin(result.years, hidden), np.isin(result.years, hidden))
+    return found
+
+
+def _sets(spec: Spec, result: IndexResult) -> pd.DataFrame:
+    """A set is known by its file and row, whichever index uses it."""
+    survey = result.survey
+    sources = [data.sets for data in result.analysis.sources.values() if data.sets]
+    files = np.array([f"{spec.resolve(one.file).resolve()} {one.sheet}" for one in sources], object)
+    vessels = np.array([*(name.casefold() for name in survey.vessel_names), None], object)
+    return pd.DataFrame({"file": files[survey.source], "row": survey.row, "vessel": vessels[survey.vessel]})
+
+
+def _animals(result: IndexResult, sets: pd.DataFrame) -> pd.DataFrame:
+    """The measured animals of one kind, set and length are one record."""
+    if (lengths := result.survey.lengths) is None:
+        return sets.iloc[:0].assign(kind="", length=0.0)
+    tables = [data.animals for data in result.analysis.sources.values() if data.animals]
+    kinds = np.array([repr([one.file, one.where and one.where.text]) for one in tables], object)
+    kind = kinds[result.survey.source[lengths.set]] if len(kinds) == len(result.analysis.sources) else ""
+    return sets.iloc[lengths.set].assign(kind=kind, length=lengths.length)
+
+
+def _years(ledger: Ledger, result: IndexResult) -> Mask:
+    """A year without an index is a poor cover: the gap would tell that it caught nothing."""
+    without_index = ~np.isfinite(result.estimate.index)
+    return ledger.withhold(result.name, result.survey.year, len(result.years), favoured=without_index)
+
+
+def _index_years(result: IndexResult, years: Mask) -> Mask:
+    """A year that only covers another keeps its index, unless that would give its own totals back.
+
+    With year as the only term, the index and CV are just the year's catch and sets in another form.
+    """
+    parts = result.components.values()
+    if parts and not result.parts and all(part.final.terms == (YEAR,) and not part.random for part in parts):
+        return years
+    return np.asarray(withheld_years(result.survey) | (years & ~np.isfinite(result.estimate.index)))
+
+
+def _level_names(result: IndexResult, variable: str, names: VesselNames) -> tuple[str, ...]:
+    """Levels that are all of one or two vessels may be the vessels, under any name, so they get numbers."""
+    survey, factor = result.survey, result.analysis.factors.get(variable)
+    level, own = groups_of(survey.variables[variable])
+    if survey.vessel is not None and too_few_vessels(survey.vessel, level, len(own)).all():
+        return tuple(str(number) for number in range(1, len(own) + 1))
+    on_vessels = bool(factor and names.is_on_vessels(factor))
+    return tuple(
+        name if names.text(name, on_vessels) == name else f"unnamed level {number}"
+        for number, name in enumerate(own, 1)
+    )
