@@ -19,10 +19,13 @@ import numpy as np
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
+from cpue_lib.arrays import Floats
 from cpue_lib.errors import CpueError
 from cpue_lib.index.estimators.glm import with_bootstrap, with_full_model
+from cpue_lib.index.frame import Frame
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.record import plain
+from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE
 from data.designs import DESIGNS
 from data.population import Law
 from data.replicates import Replicates
@@ -30,7 +33,15 @@ from data.replicates import Replicates
 TRUTHS = ("right", "distribution", "interaction")
 RESAMPLES = 50  # of each bootstrap
 INTERACTION_SD = 0.5
-METHODS = {"default": "Default", "full": "`cv: full-model`", "sas": "`preset: sas`", "bootstrap": "Bootstrap"}
+BOOTSTRAP_EVERY = 4  # it costs more than all other methods together, so only every fourth replicate has one
+METHODS = {
+    "default": "Default",
+    "full": "`cv: full-model`",
+    "sas": "`preset: sas`",
+    "bootstrap": "Bootstrap",
+    "predictions": "Predictions",
+    "predictions full": "Predictions, `cv: full-model`",
+}
 KNOWN_TERMS = "known"  # the default conventions with the true terms given, to show what selection costs
 
 
@@ -39,11 +50,11 @@ class Study:
 
     def __init__(self, design: str, truth: str, folder: Path) -> None:
         self.design, self.truth, self.file = design, truth, folder / f"{truth}-{design}.jsonl"
-        self.delta = Replicates(design).analysis.model.is_delta
+        self.delta = POSITIVE in Replicates(design).analysis.model.components
         self.default, self.sas = self._replicates({}), self._replicates({"preset": "sas"})
         population = DESIGNS[design].population
-        terms = {"binomial": ["year", *population.binomial], "positive": ["year", *population.positive]}
-        terms = terms if self.delta else {"count": list(dict.fromkeys(terms["binomial"] + terms["positive"]))}
+        terms = {BINOMIAL: ["year", *population.binomial], POSITIVE: ["year", *population.positive]}
+        terms = terms if self.delta else {COUNT: list(dict.fromkeys(terms[BINOMIAL] + terms[POSITIVE]))}
         given = dict.fromkeys(("year", "alpha", "interactions", "random"))
         self.known = self._replicates(given | {"selection": "none", "terms": terms})
 
@@ -51,10 +62,11 @@ class Study:
         wrong: Law = "counts" if self.delta else "lognormal"
         interaction = INTERACTION_SD if self.truth == "interaction" else 0.0
         law = wrong if self.truth == "distribution" else None
-        return Replicates(self.design, law, interaction, {"preset": None} | model)
+        settings = dict.fromkeys(("preset", "average", "cv")) | model
+        return Replicates(self.design, law, interaction, settings)
 
     def _results(self, seed: int) -> Iterator[tuple[str, IndexResult]]:
-        """A method that refuses the data gives nothing."""
+        """A method that refuses the data gives nothing. Those that select alike share one selection."""
         with suppress(CpueError):
             yield "sas", self.sas.fit(seed)
         with suppress(CpueError):
@@ -62,11 +74,16 @@ class Study:
                 yield KNOWN_TERMS, self.known.fit(seed)
         with suppress(CpueError):
             yield "default", (result := self.default.fit(seed))
-            refitter = result.refitter
+            refitter, survey = result.refitter, result.survey
             assert refitter is not None
             yield "full", with_full_model(result, refitter)
-            reseeded = replace(refitter, model=refitter.model.model_copy(update={"seed": seed}))
-            yield "bootstrap", with_bootstrap(result, reseeded, RESAMPLES, self.design)
+            frame = Frame.of(survey.variables, list(survey.variables)[1:], survey.weight)
+            framed = replace(refitter, frame=frame)
+            yield "predictions", (averaged := result.with_estimate(framed.estimate(framed.finals)))
+            yield "predictions full", with_full_model(averaged, framed)
+            if seed % BOOTSTRAP_EVERY == 0:
+                reseeded = replace(refitter, model=refitter.model.model_copy(update={"seed": seed}))
+                yield "bootstrap", with_bootstrap(result, reseeded, RESAMPLES, self.design)
 
     def saved(self) -> list[dict[str, Any]]:
         """The replicates so far, in order of seed. A line that was cut off is left out."""
@@ -85,11 +102,20 @@ class Study:
                 }
                 print(json.dumps(plain(found)), file=file, flush=True)
 
+    def _target(self, method: str, seed: int) -> Floats:
+        """Each method is judged against the quantity that it estimates."""
+        if method.startswith("predictions"):
+            return self.default.mean_rate(seed)
+        return self.default.truth(observed_margins=method == "sas" and self.delta).to_numpy(float)
+
     def summary(self, method: str) -> "Summary":
-        saved = self.saved()
-        truth = self.default.truth(observed_margins=method == "sas" and self.delta).to_numpy()
-        ratios = np.array([replicate[method] for replicate in saved if method in replicate], float) / truth
-        return Summary.of(len(saved), *ratios.transpose(1, 0, 2))
+        tried = list(enumerate(self.saved()))[:: BOOTSTRAP_EVERY if method == "bootstrap" else 1]
+        ratios = [
+            np.array(found[method], float) / self._target(method, seed)
+            for seed, found in tried
+            if method in found
+        ]
+        return Summary.of(len(tried), *np.array(ratios).transpose(1, 0, 2))
 
 
 @dataclass(frozen=True)
@@ -130,25 +156,26 @@ def _markdown(rows: list[list[str]], headers: list[str]) -> str:
 
 def tables(studies: list[Study]) -> Iterator[str]:
     """The tables of one truth."""
-    right, rows, details, notes = studies[0].truth == "right", [], [], []
+    right, coverages, details, notes = studies[0].truth == "right", [], [], []
     for study in studies:
         found = {method: study.summary(method) for method in METHODS}
         name, default = f"`{study.design}`", found["default"]
         shown = [f"{s.coverage:.1f}" + ("" if right else f" ({s.rescaled:.1f})") for s in found.values()]
-        rows.append([name, f"{default.bias:+.1f}", f"{found['sas'].bias:+.1f}", *shown])
+        coverages.append([name, *shown])
+        biases = (found[method].bias for method in ("default", "sas", "predictions"))
+        details.append([name, *(f"{bias:+.1f}" for bias in biases)])
         if right:
             known = study.summary(KNOWN_TERMS)
-            spreads = [f"{s.spread:.1f}" for s in found.values()]
-            details.append(
-                [name, f"{default.blank:.1f}", f"{known.bias:+.1f}", f"{known.coverage:.1f}", *spreads]
-            )
+            details[-1] += [f"{known.bias:+.1f}", f"{known.coverage:.1f}", f"{default.blank:.1f}"]
+            details[-1].append(" / ".join(f"{s.spread:.1f}" for s in found.values()))
         refused = ", ".join(f"{method} {s.refused}" for method, s in found.items() if s.refused) or "none"
-        error = max(s.error for s in found.values())
-        notes.append(f"- {name}: {default.replicates} replicates; SE up to {error:.1f}; refused: {refused}")
-    yield _markdown(rows, ["Design", "Bias, default", "Bias, `preset: sas`", *METHODS.values()])
+        errors = ", ".join(f"{s.error:.1f}" for s in found.values())
+        notes.append(f"- {name}: {default.replicates} replicates; SEs {errors}; refused: {refused}")
+    yield _markdown(coverages, ["Design", *METHODS.values()])
+    headers = ["Design", "Bias, default", "Bias, `preset: sas`", "Bias, predictions"]
     if right:
-        headers = ["Design", "Blank years", "Bias, true terms", "Coverage, true terms"]
-        yield _markdown(details, headers + [f"UCL/LCL, {label}" for label in METHODS.values()])
+        headers += ["Bias, true terms", "Coverage, true terms", "Blank years", "UCL/LCL"]
+    yield _markdown(details, headers)
     yield "\n".join(notes)
 
 

@@ -47,6 +47,7 @@ class Fishery:
         self.years = np.array(list(population.trend))
         self._year = np.searchsorted(self.years, layout.year)
         self._on_logit, self._on_log = self._sum(population.binomial), self._sum(population.positive)
+        self._area = layout.levels[population.area]
         trend = np.array(list(population.trend.values()))
         logit = (trend[self._year] + self._on_logit)[layout.kept]
         intercept = brentq(lambda a: expit(a + logit).mean() - population.proportion_positive, -20, 20)
@@ -72,10 +73,24 @@ class Fishery:
         animals = 1 + ndtr((np.add.outer(log_median, np.log(effort))[..., None] - steps) / sigma).sum(axis=2)
         return np.asarray(expit(self._eta) * (animals / effort).mean(axis=1))
 
+    def mean_rate(self, random: RandomState, law: Law, interaction: float = 0.0) -> Floats:
+        """Each year's expected CPUE, averaged over the kept sets of all years, before any rounding.
+
+        The year × area effects are those that `catch` draws from the same state.
+        """
+        population, kept = self.population, self.layout.kept
+        first, second = (effects[:, self._area[kept]] for effects in self._year_by_area(random, interaction))
+        on_logit, on_log = self._on_logit[kept], self._on_log[kept]
+        if law == "counts":
+            effects = (1 - population.proportion_positive) * on_logit + on_log + first
+            return np.asarray(self.index(law) * np.exp(effects).mean(axis=1))
+        positive = np.exp(self._log_median[:, None] + on_log + second + population.sigma**2 / 2)
+        return np.asarray((expit(self._eta[:, None] + on_logit + first) * positive).mean(axis=1))
+
     def catch(self, random: RandomState, law: Law, interaction: float = 0.0) -> Floats:
         """One catch for each set. `interaction` is the SD of the year × area effects."""
         population, effort, year = self.population, self.layout.effort, self._year
-        first, second = (interaction * self._year_by_area(random) for _ in range(2))
+        first, second = (effects[year, self._area] for effects in self._year_by_area(random, interaction))
         if law == "counts":
             # A step in the logit moves ln p by about 1 − p times as much.
             effects = (1 - population.proportion_positive) * self._on_logit + self._on_log + first
@@ -85,8 +100,7 @@ class Fishery:
         catch = effort * random.lognormal(self._log_median[year] + self._on_log + second, population.sigma)
         return np.where(present, np.maximum(np.rint(catch), 1) if law == "rounded" else catch, 0.0)
 
-    def _year_by_area(self, random: RandomState) -> Floats:
-        """Normal effects that sum to zero in each year, and so leave its LS-mean as it is."""
-        area = self.layout.levels[self.population.area]
-        effects = random.standard_normal((len(self.years), area.max() + 1))
-        return np.asarray((effects - effects.mean(axis=1, keepdims=True))[self._year, area])
+    def _year_by_area(self, random: RandomState, sd: float) -> Floats:
+        """Each component's normal effects. They sum to zero in each year, which leaves its LS-mean alone."""
+        effects = random.standard_normal((2, len(self.years), self._area.max() + 1))
+        return np.asarray(sd * (effects - effects.mean(axis=2, keepdims=True)))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
+from cpue_lib.arrays import Floats
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.standardize import standardize
 from cpue_lib.spec.load import load
@@ -51,6 +52,12 @@ class Replicates:
     def truth(self, observed_margins: bool = False) -> "pd.Series[float]":
         """The true index by year, the same for every seed. Observed margins are those of 'preset: sas'."""
         return self.design.truth(self.law, observed_margins)
+
+    def mean_rate(self, seed: int) -> Floats:
+        """What 'average: predictions' estimates, by year. It changes with the seed's year × area effects."""
+        fishery = self.design.fishery
+        rate = fishery.mean_rate(RandomState(seed), self.law, self.interaction)
+        return rate[np.isin(fishery.years, self._survey.years)]
 
     def survey(self, seed: int) -> Survey:
         """The example's sets with new catches, and without lengths or paired catches."""
