@@ -1,9 +1,7 @@
-"""Progress of long work, on standard error. Work that ends within two seconds shows none.
+"""Progress of long work, on standard error. Work that ends within two seconds shows none."""
 
-A notebook's own standard error would become part of the paper, so there the lines go to that of the
-kernel's process, which Quarto passes on to the terminal.
-"""
-
+import os
+import re
 import sys
 import threading
 import time
@@ -13,7 +11,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 SECONDS_BETWEEN_LINES = 2.0
-PREFIX = "... "  # by which a line of progress is told from the rest of an engine's output
+_LINE = re.compile(r"\.\.\. \S.* \(\d+ s\)(?=\s*$)")
 
 _under_way: list[Callable[[], str]] = []  # the description of each piece of work, outermost first
 
@@ -53,7 +51,28 @@ def _report(finished: threading.Event) -> None:
     while not finished.wait(pause):
         seconds = time.monotonic() - start
         names = ": ".join(description() for description in list(_under_way))
-        stream = sys.__stderr__ if "ipykernel" in sys.modules else sys.stderr
-        with suppress(OSError, ValueError):  # nobody is listening any more
-            print(f"{PREFIX}{names} ({seconds:.0f} s)", file=stream, flush=True)
+        _say(f"... {names} ({seconds:.0f} s)")
         pause = min(max(SECONDS_BETWEEN_LINES, seconds / 4), 30)
+
+
+def relay(output: str) -> bool:
+    """Repeat the progress in a line of another program's output, and tell whether there was any."""
+    if found := _LINE.search(output):
+        _say(found[0])
+    return found is not None
+
+
+def _say(line: str) -> None:
+    with suppress(OSError, ValueError):  # nobody is listening any more
+        if "QUARTO_PROJECT_DIR" in os.environ:
+            os.write(_past_the_cell(), f"{line}\n".encode())
+        else:
+            print(line, file=sys.stderr, flush=True)
+
+
+def _past_the_cell() -> int:
+    """The engine's standard error. Jupyter moves it, and would print number 2 in the paper."""
+    try:
+        return sys.stderr.fileno()
+    except OSError:
+        return 2

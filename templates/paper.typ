@@ -15,7 +15,8 @@ $definitions.typ()$
   author: $cover.typst-authors$,
   date: $cover.typst-date$,
 )
-#set text(font: "Libertinus Serif", size: 11pt, lang: "$cover.language$", hyphenate: false)
+#set text(font: ($if(cover.font)$$cover.typst-font$, $endif$"Libertinus Serif",))
+#set text(size: 11pt, lang: "$cover.language$", hyphenate: false)
 #set par(justify: true, leading: 0.62em, spacing: 1.05em)
 #set math.equation(alt: "Equation") if sys.version >= version(0, 14, 0)
 #show link: set text(fill: accent)
@@ -24,7 +25,7 @@ $definitions.typ()$
 
 #let simulated = $if(cover.simulated)$text(fill: rgb("#a02c00"), weight: "bold")[$cover.simulated$]$else$none$endif$
 #set page(
-  paper: "us-letter",
+  paper: $if(cover.typst-paper)$$cover.typst-paper$$else$"us-letter"$endif$,
   margin: (x: 1in, top: 1in, bottom: 0.9in),
   header: context {
     set text(size: 9pt, fill: muted)
@@ -44,6 +45,10 @@ $definitions.typ()$
 #set table(stroke: none, inset: (x: 4pt, y: 2.5pt))
 #show table: set par(justify: false, leading: 0.45em)
 #show table: set text(size: 9.5pt, number-width: "tabular")
+// An image that is wider than its page or its panel is made smaller.
+#show image: it => if it.width == auto or it.width.ratio != 0% { it } else {
+  layout(room => scale(calc.min(room.width / it.width.length.to-absolute(), 1) * 100%, reflow: true, it))
+}
 #show figure: set block(breakable: true)
 #show figure.caption: it => {
   set text(size: 10pt)
@@ -51,27 +56,28 @@ $definitions.typ()$
   let name = if it.numbering != none { strong[#it.supplement #context it.counter.display(it.numbering). ] }
   block(width: 100%, align(left, name + it.body))
 }
-#let captioned(it) = if it.caption == none { it } else if it.caption.position == top {
-  block(width: 100%, above: 1.7em, below: 1.7em, {
-    block(sticky: true, below: 0.7em, it.caption)
-    align(center, it.body)
-  })
-} else {
-  let whole = block(width: 100%, above: 1.5em, below: 1.7em, breakable: false, {
-    block(width: 100%, below: 0.6em, align(center, it.body))
-    it.caption
-  })
-  // Among text, a figure floats to the top of a page so that it leaves no gap. In a section that starts on
-  // the title page it stays in place, since it could rise above the title.
-  context {
-    let past-title = query(selector(heading).before(here())).any(each => each.location().page() > 2)
-    if "$sedar.floats$" == "text" and past-title { place(top, float: true, clearance: 1.6em, whole) } else { whole }
-  }
+#let with-caption(it, body) = {
+  let above = it.caption != none and it.caption.position == top
+  if above { block(sticky: true, below: 0.7em, it.caption) }
+  block(width: 100%, below: 0.6em, align(center, body))
+  if not above { it.caption }
 }
+// Tables and figures stay where they are written, so none leaves its section or parts a footnote from its
+// marker. A table breaks across pages only if it would fill most of one.
+#let placed-table(it) = block(width: 100%, spacing: 1.6em, layout(room => {
+  let whole = with-caption(it, it.body)
+  block(breakable: measure(whole, width: room.width).height > 0.8 * room.height, whole)
+}))
+// A figure that is too tall for the page is made smaller.
+#let placed-figure(it) = block(width: 100%, spacing: 1.6em, breakable: false, layout(room => {
+  let height(body) = measure(body, width: room.width).height
+  let ratio = (room.height - height(it.caption) - 8pt) / calc.max(height(it.body), 1pt)
+  with-caption(it, if ratio < 1 { scale(ratio * 100%, reflow: true, block(width: room.width, it.body)) } else { it.body })
+}))
 // Without a label, a table or image keeps its caption and gets no number.
 #show figure.where(kind: table).or(figure.where(kind: image)): set figure(numbering: none)
-#show figure.where(kind: "quarto-float-tbl"): captioned
-#show figure.where(kind: "quarto-float-fig"): captioned
+#show figure.where(kind: "quarto-float-tbl"): placed-table
+#show figure.where(kind: "quarto-float-fig"): placed-figure
 #show <refs>: set par(justify: false, hanging-indent: 1.5em, spacing: 0.8em)
 #show <refs>: set text(size: 10pt)
 

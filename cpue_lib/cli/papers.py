@@ -102,11 +102,11 @@ def reword(folder: Path, name: str | None) -> None:
     """
     from cpue_lib.errors import suggest
     from cpue_lib.files import write_new_files
-    from cpue_lib.paper.words import SHIPPED
+    from cpue_lib.paper.words import SHIPPED, texts_in
     from cpue_lib.publish.document import open_document
 
     document = open_document(folder)
-    texts = {path.stem: path for path in sorted(SHIPPED.iterdir()) if path.stem != "title"}
+    texts = {stem: path for stem, path in texts_in(SHIPPED).items() if stem != "title"}
     if name is None:
         click.echo("\n".join(texts))
     elif name not in texts:
@@ -117,4 +117,20 @@ def reword(folder: Path, name: str | None) -> None:
         click.echo(f"Edit {copy}")
 
 
-COMMANDS = [new, render, reword]
+@click.command()
+@click.argument("folder", type=PATH, default=".")
+def upgrade(folder: Path) -> None:
+    """Bring the templates of FOLDER's project up to date.
+
+    Unedited copies are replaced. An edited one is left alone, and gets the new version beside it.
+
+    \b
+    Example:
+      cpue upgrade my-paper
+    """
+    from cpue_lib.publish.upgrade import upgrade as upgrade_project
+
+    click.echo("\n".join(upgrade_project(folder)) or "The templates are up to date.")
+
+
+COMMANDS = [new, render, reword, upgrade]

@@ -108,11 +108,11 @@ class Document:
             ]
         images = ["".join(names) for path in texts for names in _IMAGE.findall(read_text(path))]
         used = [self.root / PROJECT, *texts, *_paths_in(self.metadata)]
-        used += [resolve(name, self.folder, self.root) for name in images]
+        used += [resolve(name.replace("\\", "/"), self.folder, self.root) for name in images]
         used += [*(self.root / "templates").rglob("*"), *(self.folder / "text").glob("*")]
         shipped = project_defaults()
         found = {
-            path.relative_to(shipped).as_posix(): path for path in (shipped / "templates/text").glob("*")
+            path.relative_to(shipped).as_posix(): path for path in (shipped / "templates/text").rglob("*.*")
         }
         for path in (path.resolve() for path in used if path.is_file()):
             inside = path.is_relative_to(self.root)

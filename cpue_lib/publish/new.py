@@ -11,7 +11,8 @@ import yaml
 from cpue_lib.errors import refuse
 from cpue_lib.files import json_bytes, path_from, project_defaults, read_text, write_new_files
 from cpue_lib.paper.words import Words
-from cpue_lib.publish.document import PAPER, PROJECT, project_root
+from cpue_lib.publish.document import PAPER, project_root
+from cpue_lib.publish.upgrade import project_files
 from cpue_lib.spec.analysis import Species
 from cpue_lib.spec.load import load
 from cpue_lib.spec.schema import json_schema
@@ -32,7 +33,7 @@ def from_analysis(folder: Path, analysis: Path) -> list[Path]:
 
 
 def from_data(folder: Path, data: Path) -> list[Path]:
-    from cpue_lib.survey.draft import draft_analysis
+    from cpue_lib.survey.drafting.draft import draft_analysis
 
     return _start(folder, draft_analysis(data, folder), [], [], 1)
 
@@ -54,11 +55,7 @@ def _start(
     if not (folder / SCHEMA).exists():
         files[folder / SCHEMA] = json_bytes(json_schema())
     if project_root(folder) is None:
-        # The sentences stay in the package, so that a project gets later corrections to them.
-        design = [path for pattern in ("*.*", "filters/*") for path in (shipped / "templates").glob(pattern)]
-        files |= {
-            folder / path.relative_to(shipped): path.read_bytes() for path in (shipped / PROJECT, *design)
-        }
+        files |= project_files(folder)
         if not (folder / ".gitattributes").exists():
             files[folder / ".gitattributes"] = b"# Archives are verified byte for byte.\narchives/** -text\n"
     write_new_files(files)

@@ -1,17 +1,17 @@
 """The Quarto engine."""
 
-import os
 import re
 import secrets
 import shutil
 import sys
 from functools import cache
+from importlib.metadata import entry_points
 from pathlib import Path
 
 from cpue_lib.errors import CpueError, Problem, refuse
-from cpue_lib.files import read_text, write_new_files
+from cpue_lib.files import project_defaults, read_text, write_new_files
 from cpue_lib.publish.document import Document
-from cpue_lib.publish.tools import WRITERS, Built, Said, run
+from cpue_lib.publish.tools import WRITERS, Built, Job, Said, run
 
 OLDEST = (1, 7)
 
@@ -28,25 +28,38 @@ def usable() -> str | None:
     return program if program and _version_of(program) >= OLDEST else None
 
 
-def build(document: Document, formats: list[str], addendum: bool) -> Built:
+def encryption() -> dict[str, str]:
+    """The setting that makes Quarto start its kernel through kernel.py, if Jupyter can find that."""
+    found = entry_points(group="jupyter_client.kernel_provisioners", name="cpue-encrypted")
+    return {"JUPYTER_DEFAULT_PROVISIONER_NAME": "cpue-encrypted"} if found else {}
+
+
+def build(job: Job) -> Built:
     if (quarto := usable()) is None:
         raise refuse("quarto", "1.7 or later is not on the PATH", "Install it, or use '--engine builtin'.")
+    document = job.document
     # Quarto writes beside its input under the input's name, so it gets a copy that no author's file shares.
     stem = f"cpue-render-{secrets.token_hex(4)}"
     source, out = document.folder / f"{stem}.qmd", document.root / f"_{stem}"
     write_new_files({source: read_text(document.path).encode()})
     command = [quarto, "render", source.name, "--output-dir", out.name]
-    command += ["--metadata", "addendum:true"] * addendum
-    made, environment = out / document.folder.relative_to(document.root), {"QUARTO_PYTHON": sys.executable}
+    command += ["--no-cache", "--metadata", "freeze:false"]
+    command += ["--metadata", "addendum:true"] * job.addendum
+    # For a project whose own filters predate the fingerprint.
+    command += ["--lua-filter", str(project_defaults() / "templates" / "engine" / "origin.lua")]
+    inside = document.folder.relative_to(document.root)
+    environment = job.environment | encryption() | {"QUARTO_PYTHON": sys.executable}
     contents, notes = {}, []
     try:
-        for name in formats:
-            said = run([*command, "--to", WRITERS[name]], document.folder, os.environ | environment)
-            _require_success(Said(said.failed, said.text.replace(stem, "paper")), document)
-            contents[name] = (made / f"{stem}.{name}").read_bytes()
+        for name in job.formats:
+            said = run([*command, "--to", WRITERS[name]], document.folder, environment)
+            said = Said(said.failed, said.text.replace(stem, "paper"))
+            _require_success(said, document)
+            contents[name] = (out / inside / f"{stem}.{name}").read_bytes()
             notes += said.notes
     finally:
-        for leftover in (out, *document.folder.glob(f"{stem}*")):
+        frozen = document.root / ".quarto" / "_freeze" / inside / stem
+        for leftover in (out, frozen, *document.folder.glob(f"{stem}*")):
             if leftover.is_file():
                 leftover.unlink()
             shutil.rmtree(leftover, ignore_errors=True)

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from cpue_lib.errors import refuse
 from cpue_lib.files import refuse_inside_archive, write_files
+from cpue_lib.paper import copies
 from cpue_lib.publish import quarto
 from cpue_lib.publish.document import open_document
+from cpue_lib.publish.tools import Job
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ def render(
     engine: str = "auto",
     out: Path | None = None,
     addendum: bool = False,
+    salt: str = "",
 ) -> Rendered:
+    """`salt` is that of a confidential paper's fingerprint."""
     document = open_document(folder)
     stem = "addendum" if addendum else "paper"
     targets = {name: (out or document.output_folder) / f"{stem}.{name}" for name in formats}
@@ -35,9 +39,10 @@ def render(
         from cpue_lib.publish.quarto import build
     else:
         from cpue_lib.publish.builtin.engine import build
-    built = build(document, list(targets), addendum)
+    built = build(Job(document, tuple(targets), addendum, salt))
     write_files({path: built.contents[name] for name, path in targets.items()})
-    return Rendered(built.engine, tuple(targets.values()), tuple(dict.fromkeys(built.notes)))
+    notes = dict.fromkeys([*copies.notices(document.root), *built.notes])
+    return Rendered(built.engine, tuple(targets.values()), tuple(notes))
 
 
 def _was_reviewed(path: Path) -> bool:

@@ -1,15 +1,32 @@
 """What the two engines share: running a program, and reading what the filters said."""
 
+import os
 import re
 import subprocess
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from cpue_lib import progress
 from cpue_lib.errors import refuse
+from cpue_lib.publish.document import Document
+from cpue_lib.results.fingerprint import SALT
 
 WRITERS = {"pdf": "typst", "html": "html", "docx": "docx"}  # the name of each output in _quarto.yml
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+
+
+@dataclass(frozen=True)
+class Job:
+    document: Document
+    formats: tuple[str, ...]
+    addendum: bool = False
+    salt: str = ""  # of the fingerprint
+
+    @property
+    def environment(self) -> dict[str, str]:
+        return {SALT: self.salt}
 
 
 @dataclass(frozen=True)
@@ -39,24 +56,51 @@ class Said:
             causes.append(f"'@{label}' refers to nothing. {remedy}")
         for key in re.findall(r"citation (\S+) not found", self.text):
             causes.append(f"'@{key}' is in no bibliography. Add it, or write \\@ for a plain @.")
-        return causes
+        for key in re.findall(r"Unknown meta key (\S+) specified", self.text):
+            causes.append(f"a 'meta' shortcode names '{key}', which the front matter lacks.")
+        return list(dict.fromkeys(causes))
 
 
 def without_colours(text: str) -> str:
     return _COLOURS.sub("", text)
 
 
+class Program:
+    """A program that has been started, with `environment` added to this one's."""
+
+    def __init__(self, command: Sequence[object], folder: Path, environment: Mapping[str, str]) -> None:
+        try:
+            self._process = subprocess.Popen(
+                [str(part) for part in command],
+                cwd=folder,
+                env={**os.environ, **environment},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+            )
+        except OSError as error:
+            cause = f"cannot be run ({error.strerror})"
+            raise refuse(command[0], cause, "Check that it is installed.") from None
+
+    def finish(self, given: bytes = b"") -> Said:
+        """Give it its input, and pass on its lines of progress until it ends."""
+        process, lines = self._process, []
+        assert process.stdin is not None and process.stdout is not None
+        try:
+            with suppress(OSError), process.stdin:  # if it has ended already, its output says why
+                process.stdin.write(given)
+            for raw in process.stdout:
+                line = without_colours(raw.decode(errors="replace"))
+                if not progress.relay(line):
+                    lines.append(line)
+            return Said(process.wait() != 0, "".join(lines))
+        finally:
+            self.stop()
+
+    def stop(self) -> None:
+        with suppress(OSError), self._process:
+            self._process.kill()
+
+
 def run(command: Sequence[object], folder: Path, environment: Mapping[str, str] | None = None) -> Said:
-    try:
-        done = subprocess.run(
-            [str(part) for part in command],
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            check=False,
-        )
-    except OSError as error:
-        raise refuse(command[0], f"cannot be run ({error.strerror})", "Check that it is installed.") from None
-    return Said(done.returncode != 0, without_colours(done.stdout.decode(errors="replace")))
+    return Program(command, folder, environment or {}).finish()

@@ -13,7 +13,7 @@ import zipfile
 from collections.abc import Mapping
 
 SALT = "CPUE_SALT"  # the environment variable by which a render hands the salt to the paper's Python
-_STAMP = re.compile(rb"cpue-fingerprint-1:([0-9a-f]{64})")  # as templates/filters/origin.lua writes it
+_STAMP = re.compile(rb"cpue-fingerprint-1:([0-9a-f]{64})")  # as filters/lib/origin.lua writes it
 
 
 def fingerprint(analysis: str, checksums: Mapping[str, str], salt: str = "") -> str:

@@ -1,4 +1,9 @@
 -- Prepares what PDF/UA needs (alternative text, heading levels), and tells of content that a format cannot show.
+-- Then has lib/content.lua number and set the content.
+
+local common, content = pandoc.system.with_working_directory(pandoc.path.directory(PANDOC_SCRIPT_FILE), function()
+  return dofile("lib/common.lua"), dofile("lib/content.lua")
+end)
 
 local SPOKEN = {
   { "\\frac(%b{})(%b{})", "%1 over %2" }, { "\\sqrt", " square root of " }, { "\\sum", " sum " },
@@ -12,58 +17,35 @@ local function spoken(tex)
   return tex
 end
 
--- A display equation's label must stay next to it, so the text is set around both.
-local function describe_equations(inlines)
-  local described, i = pandoc.Inlines({}), 1
-  while inlines[i] do
-    local last = i
-    if inlines[i].t == "Math" then
-      local label = inlines[i + 1] and inlines[i + 1].t == "Space" and i + 2 or i + 1
-      if inlines[label] and inlines[label].t == "Str" and inlines[label].text:match("^{#eq%-") then last = label end
-      local rule = '#[#set math.equation(alt: "%s") if sys.version >= version(0, 14, 0);'
-      described:insert(pandoc.RawInline("typst", rule:format(spoken(inlines[i].text))))
-    end
-    for j = i, last do described:insert(inlines[j]) end
-    if inlines[i].t == "Math" then described:insert(pandoc.RawInline("typst", "];")) end
-    i = last + 1
-  end
-  return described
+local function describe_equation(maths)
+  local rule = '#[#set math.equation(alt: "%s") if sys.version >= version(0, 14, 0);'
+  return { pandoc.RawInline("typst", rule:format(spoken(maths.text))), maths, pandoc.RawInline("typst", "];") }
 end
 
 local function check_image(image)
+  image.src = image.src:gsub("\\", "/"):gsub("%%5C", "/") -- as Windows writes a path
   if image.src:match("^%a%a+://") or image.src:match("^//") then
-    error("cpue: the image " .. image.src .. " is on the network. Save it in the paper's folder.", 0)
+    common.refuse("the image " .. image.src .. " is on the network. Save it in the paper's folder.")
   end
   if FORMAT == "typst" then image.src = image.src:gsub("%%20", " ") end
   if FORMAT == "docx" and image.classes:includes("cpue-figure") then
     image.src = image.src:gsub("%.svg$", ".png")
   elseif FORMAT == "docx" and image.src:match("%.svg$") then
-    io.stderr:write("cpue note: Word may not show the image ", image.src, ". Give it as a PNG.\n")
+    common.note("Word may not show the image " .. image.src .. ". Give it as a PNG.")
   end
   if not image.attributes["fig-alt"] then
-    io.stderr:write("cpue note: the image ", image.src, " has no fig-alt, so screen readers get no description.\n")
-    local caption = pandoc.utils.stringify(image.caption)
-    image.attributes["fig-alt"] = caption ~= "" and caption or "Image without a description"
+    common.note("the image " .. image.src .. " has no fig-alt, so screen readers get no description.")
+    image.attributes["fig-alt"] = common.text(image.caption) or "Image without a description"
   end
   image.attributes["data-alt"] = image.attributes["fig-alt"] -- finish.lua reads it
   return image
-end
-
--- Without a label a table has no number, and Quarto would leave its caption out of the PDF.
-local function caption_above(element)
-  local caption = pandoc.utils.blocks_to_inlines(element.caption.long)
-  if FORMAT ~= "typst" or #caption == 0 or element.identifier ~= "" or pandoc.utils.stringify(caption):match("{#tbl%-") then
-    return nil
-  end
-  element.caption.long = {}
-  return { pandoc.Para(caption), element }
 end
 
 local level = 0
 
 local function check_heading(heading)
   if heading.level > level + 1 then
-    io.stderr:write(("cpue note: the heading '%s' skips a level, which PDF/UA forbids, and was set at level %d.\n")
+    common.note(("the heading '%s' skips a level, which PDF/UA forbids, and was set at level %d.")
       :format(pandoc.utils.stringify(heading), level + 1))
     heading.level = level + 1
   end
@@ -71,13 +53,23 @@ local function check_heading(heading)
   return heading
 end
 
+-- The heading in a callout is its title.
+local function skip_callout(div)
+  if div.classes:find_if(function(class) return class:match("^callout") end) then return div, false end
+end
+
 local function check_raw(raw)
   local shown = raw.format == "html" and (FORMAT == "html" or raw.text:match("^<[/!]") or raw.text:match("<table"))
   if (raw.format == "html" or raw.format:match("tex$")) and not shown then
-    io.stderr:write("cpue note: ", (raw.text:gsub("%s+", " "):gsub("^(%S*).*", "%1")), " is raw ", raw.format,
-      ", which ", FORMAT == "typst" and "pdf" or FORMAT, " output leaves out. Use Markdown for it.\n")
+    common.note(("%s is raw %s, which %s output leaves out. Use Markdown for it.")
+      :format(raw.text:match("%S+") or "", raw.format, FORMAT == "typst" and "pdf" or FORMAT))
   end
 end
 
-return { { Image = check_image, Header = check_heading, RawInline = check_raw, RawBlock = check_raw,
-  Table = caption_above, Inlines = FORMAT == "typst" and describe_equations or nil } }
+local function prepare(doc)
+  doc = doc:walk({ Image = check_image, RawInline = check_raw, RawBlock = check_raw })
+  doc = content(doc:walk({ traverse = "topdown", Div = skip_callout, Header = check_heading }))
+  return FORMAT == "typst" and doc:walk({ Math = describe_equation }) or doc
+end
+
+return { { Pandoc = prepare } }

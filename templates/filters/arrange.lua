@@ -1,6 +1,17 @@
 -- Puts the blocks in order: opens the cells that hold generated text, picks out the addendum,
 -- and gathers tables and figures at the end when `sedar.floats` is "end".
 
+local common, conditions, floats, origin = pandoc.system.with_working_directory(pandoc.path.directory(PANDOC_SCRIPT_FILE), function()
+  return dofile("lib/common.lua"), dofile("lib/conditions.lua"), dofile("lib/floats.lua"), dofile("lib/origin.lua")
+end)
+local is = common.is
+
+if FORMAT == "latex" then
+  common.refuse("the PDF is set with Typst, so write '--to typst' in place of '--to pdf'.")
+elseif FORMAT ~= "typst" and FORMAT ~= "html" and FORMAT ~= "docx" then
+  common.refuse("a paper cannot be written as " .. FORMAT .. ". Use '--to typst' (for a PDF), 'html' or 'docx'.")
+end
+
 local function holds_generated_text(cell)
   local found = false
   cell:walk({ Div = function(div) found = found or div.classes:includes("cpue") end })
@@ -33,10 +44,6 @@ local function open_generated(div)
   end
 end
 
-local function is(block, class)
-  return block.t == "Div" and block.classes:includes(class)
-end
-
 local function addendum_only(blocks)
   local kept, cited = pandoc.Blocks({}), false
   for _, block in ipairs(blocks) do
@@ -52,40 +59,47 @@ local function addendum_only(blocks)
     end
   end
   if not kept:find_if(function(block) return block.t == "Header" end) then
-    error("cpue: the paper has no addendum. Name an earlier index under 'report.previous' in analysis.yml, "
-      .. "or write a section inside ::: {.addendum} and :::.", 0)
+    common.refuse("the paper has no addendum. Name an earlier index under 'report.previous' in analysis.yml, "
+      .. "or write a section inside ::: {.addendum} and :::.")
   end
   return kept
 end
 
--- "tbl" or "fig" for a numbered float, however the author wrote it.
-local function kind_of(block)
-  local label = block.attr and block.identifier or ""
-  if block.t == "Table" and label == "" then
-    label = pandoc.utils.stringify(block.caption.long):match("{#(tbl%-)") or ""
-  elseif is(block, "cell") and not label:match("^tbl%-") then
-    block:walk({
-      Div = function(div) label = kind_of(div) and div.identifier or label end,
-      Figure = function(figure) label = kind_of(figure) and figure.identifier or label end,
-    })
+local function is_numbered(block)
+  local found = false
+  if is(block, "cpue-float") then
+    pandoc.Blocks({ block }):walk({ Div = function(div) found = found or div.identifier ~= "" end })
   end
-  return label:match("^(tbl)%-") or label:match("^(fig)%-")
+  return found
 end
 
+-- An appendix keeps its own tables and figures, and the others come before it.
 local function floats_last(blocks)
-  local text, last = pandoc.Blocks({}), pandoc.Blocks({})
-  local floats = { tbl = pandoc.Blocks({}), fig = pandoc.Blocks({}) }
+  local text, appendices, last = pandoc.Blocks({}), pandoc.Blocks({}), pandoc.Blocks({})
+  local gathered = { tbl = pandoc.Blocks({}), fig = pandoc.Blocks({}) }
+  local appendix_level
   for _, block in ipairs(blocks) do
-    (floats[kind_of(block)] or is(block, "provenance") and last or text):insert(block)
+    if block.t == "Header" and block.level <= (appendix_level or 6) then
+      appendix_level = block.classes:includes("appendix") and block.level or nil
+    end
+    local place = text
+    if is(block, "provenance") then
+      place = last
+    elseif appendix_level then
+      place = appendices
+    elseif is_numbered(block) then
+      place = gathered[floats.kind(block)]
+    end
+    place:insert(block)
   end
   for _, group in ipairs({ { "tbl", "Tables" }, { "fig", "Figures" } }) do
-    if #floats[group[1]] > 0 then
+    if #gathered[group[1]] > 0 then
       text:insert(pandoc.RawBlock("typst", "#pagebreak(weak: true)"))
       text:insert(pandoc.Header(1, group[2], pandoc.Attr("gathered-" .. group[1], { "unnumbered" })))
-      text:extend(floats[group[1]])
+      text:extend(gathered[group[1]])
     end
   end
-  return text .. last
+  return text .. appendices .. last
 end
 
 -- Quarto lets a paper's `sedar` and `bibliography` replace the project's whole, so those are read here.
@@ -99,15 +113,15 @@ local function add_project_keys(meta)
   for key, value in pairs(project.sedar or {}) do
     if meta.sedar[key] == nil then meta.sedar[key] = value end
   end
-  local function list(value) return pandoc.utils.type(value) == "List" and value or pandoc.List({ value }) end
-  meta.bibliography = list(project.bibliography):map(function(name)
+  meta.bibliography = common.list(project.bibliography):map(function(name)
     name = pandoc.utils.stringify(name)
     return pandoc.path.is_absolute(name) and name or pandoc.path.join({ quarto.project.offset, name })
-  end) .. list(meta.bibliography)
+  end) .. common.list(meta.bibliography)
 end
 
-function Pandoc(doc)
+local function arrange(doc)
   add_project_keys(doc.meta)
+  doc = conditions(origin(doc))
   local blocks = doc.blocks:walk({ Div = open_cell }):walk({ Div = open_generated })
   if doc.meta.addendum then
     blocks = addendum_only(blocks)
@@ -116,9 +130,11 @@ function Pandoc(doc)
   end
   local place = pandoc.utils.stringify(doc.meta.sedar.floats or "text")
   if place ~= "text" and place ~= "end" then
-    error("cpue: 'sedar.floats' is '" .. place .. "'. Write 'text' or 'end'.", 0)
+    common.refuse("'sedar.floats' is '" .. place .. "'. Write 'text' or 'end'.")
   end
   doc.meta.sedar.floats = place
-  doc.blocks = place == "end" and floats_last(blocks) or blocks
+  doc.blocks = place == "end" and floats_last(floats.gather(blocks)) or blocks
   return doc
 end
+
+return { { Pandoc = arrange } }

@@ -1,24 +1,24 @@
 -- Builds the cover, the title page, the citation and the running header from the front matter, each value once.
 
+local common = pandoc.system.with_working_directory(pandoc.path.directory(PANDOC_SCRIPT_FILE), function()
+  return dofile("lib/common.lua")
+end)
+local list, refuse = common.list, common.refuse
 local stringify, kind = pandoc.utils.stringify, pandoc.utils.type
 local MONTHS = { "January", "February", "March", "April", "May", "June", "July", "August", "September",
   "October", "November", "December" }
 local KEYS = pandoc.List({ "number", "submitted", "revised", "workshop", "draft", "notice", "publisher", "floats",
   "simulated" })
 
-local function refuse(message)
-  error("cpue: " .. message, 0)
-end
+-- Typst's name for each size, and Word's width and height in twentieths of a point.
+local PAPERS = { letter = { "us-letter", 12240, 15840 }, legal = { "us-legal", 12240, 20160 },
+  a4 = { "a4", 11906, 16838 }, a3 = { "a3", 16838, 23811 }, a5 = { "a5", 8391, 11906 }, b5 = { "iso-b5", 9978, 14173 } }
 
 local function inlines(value)
   if not value or stringify(value) == "" then return nil end
   if kind(value) == "Blocks" then value = pandoc.utils.blocks_to_inlines(value, { pandoc.Space() }) end
   value = pandoc.Inlines(kind(value) == "Inlines" and value or stringify(value))
   return value:walk({ SoftBreak = pandoc.Space })
-end
-
-local function list(value)
-  return kind(value) == "List" and value or pandoc.List({ value })
 end
 
 local function join(items, between, last)
@@ -87,13 +87,23 @@ local function part(name, content)
   return { pandoc.Div(content, pandoc.Attr("", { name }, FORMAT == "docx" and { ["custom-style"] = name } or {})) }
 end
 
-local function typst_string(words)
-  local escaped = stringify(words):gsub('[\\"{}]', function(c) return ("\\u{%x}"):format(c:byte()) end)
-  return '"' .. escaped .. '"'
-end
-
 local function raw_typst(code)
   return pandoc.Inlines({ pandoc.RawInline("typst", code) })
+end
+
+local function typst_string(words)
+  return raw_typst(common.typst_string(stringify(words)))
+end
+
+local function add_page_design(cover, meta)
+  local size, font = common.text(meta.papersize), common.text(meta.mainfont)
+  if size then
+    local name = size:lower():gsub("^us%-", ""):gsub("^iso%-", ""):gsub("paper$", "")
+    local paper = PAPERS[name] or refuse("'papersize' is '" .. size .. "'. Write letter, legal, a3, a4, a5 or b5.")
+    cover["css-paper"], cover["typst-paper"] = name, typst_string(paper[1])
+    cover["paper-width"], cover["paper-height"] = tostring(paper[2]), tostring(paper[3])
+  end
+  if font then cover.font, cover["typst-font"] = font, typst_string(font) end
 end
 
 function Pandoc(doc)
@@ -110,7 +120,7 @@ function Pandoc(doc)
   local names, marked, places = authors(meta)
   local latest = date(sedar.submitted or meta.date or refuse("the front matter has no 'submitted' date under 'sedar'."))
   if sedar.submitted and meta.date then
-    io.stderr:write("cpue note: 'date' is not shown, because the cover takes its dates from 'sedar'.\n")
+    common.note("'date' is not shown, because the cover takes its dates from 'sedar'.")
   end
   local dates = pandoc.List({ "Submitted " .. latest.text })
   for _, revised in ipairs(list(inlines(sedar.revised) and sedar.revised or nil)) do
@@ -168,17 +178,18 @@ function Pandoc(doc)
 
   local mark = sedar.simulated and "SIMULATED DATA: not for assessment" or nil
   meta.cover = {
+    title = title,
     number = number,
+    header = table.concat({ stringify(number), mark }, "  |  "),
     simulated = mark,
     language = stringify(meta.lang or "en"):match("^%a+"),
     ["plain-title"] = stringify(title),
-    ["typst-title"] = raw_typst(typst_string(title)),
-    ["typst-authors"] = raw_typst(typst_string(and_list(names))),
+    ["typst-title"] = typst_string(title),
+    ["typst-authors"] = typst_string(and_list(names)),
     ["typst-date"] = raw_typst(("datetime(year: %d, month: %d, day: %d)"):format(latest.year, latest.month, latest.day)),
   }
-  meta.subject = table.concat({ stringify(number), mark }, "  |  ") -- Word's page header shows it
-  meta.title = title
-  for _, shown in ipairs({ "subtitle", "author", "authors", "date", "abstract" }) do meta[shown] = nil end
+  add_page_design(meta.cover, meta)
+  meta.subject = meta.cover.header -- Word's page header shows it
   doc.meta = meta
   return doc
 end

@@ -1,16 +1,17 @@
 -- Takes out of the paper what is meant for the author, and prints it: unanswered prompts and data warnings.
 
+local common = pandoc.system.with_working_directory(pandoc.path.directory(PANDOC_SCRIPT_FILE), function()
+  return dofile("lib/common.lua")
+end)
+local is = common.is
+
 local said = {}
 
 local function tell(message)
   if not said[message] then
     said[message] = true
-    io.stderr:write("cpue note: ", (message:gsub("%s+", " ")), "\n")
+    common.note(message)
   end
-end
-
-local function is_prompt(block)
-  return block ~= nil and block.t == "Div" and block.classes:includes("prompt")
 end
 
 -- A heading with nothing under it but prompts goes with them.
@@ -18,10 +19,10 @@ local function without_prompts(blocks)
   local kept, heading = pandoc.Blocks({}), "the start"
   for i, block in ipairs(blocks) do
     if block.t == "Header" then heading = pandoc.utils.stringify(block) end
-    if is_prompt(block) then
+    if is(block, "prompt") then
       tell("unanswered prompt under '" .. heading .. "': " .. pandoc.utils.stringify(block))
       local before, after = kept[#kept], blocks[i + 1]
-      local ends = after == nil or after.t == "Header" or after.t == "Div" and after.classes:includes("provenance")
+      local ends = after == nil or after.t == "Header" or is(after, "provenance")
       if before and before.t == "Header" and ends and (after and after.level or 1) <= before.level then
         kept:remove()
       end

@@ -10,7 +10,8 @@ from cpue_lib.files import csv_bytes
 from cpue_lib.paper.markdown import Markdown, div, fenced
 from cpue_lib.paper.tables.table import Table
 
-_MOST_LINES_UNBROKEN = 34
+_FITS_ANY_PAGE = 20  # lines. Typst's template measures longer tables, and keeps those whole that it can
+_MOST_LINES_UNBROKEN = 34  # in Word
 _MOST_COLUMNS_UNWRAPPED = 8
 _WORD_WIDTH = 9360  # twentieths of a point between the margins
 
@@ -32,10 +33,10 @@ def _lines(table: Table) -> Iterator[tuple[str | list[str], bool]]:
         yield table.closing, True
 
 
-def _is_long(table: Table) -> bool:
-    """Whether it may break across pages. Long cells count as several lines."""
+def _height(table: Table) -> float:
+    """In lines. Long cells count as several."""
     widths = [len(line) / 2 if isinstance(line, str) else max(map(len, line)) for line, _ in _lines(table)]
-    return sum(1 + width // 40 for width in widths) + len(table.note) // 200 > _MOST_LINES_UNBROKEN
+    return sum(1 + width // 40 for width in widths) + len(table.note) // 200
 
 
 def _string(text: str) -> str:
@@ -65,7 +66,7 @@ def _typst(table: Table) -> str:
     note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), {small})"
     return "\n".join(
         [
-            f"#block(width: 100%, breakable: {str(_is_long(table)).lower()}, table(",
+            f"#block(width: 100%, breakable: {str(_height(table) > _FITS_ANY_PAGE).lower()}, table(",
             f"columns: {width}, column-gutter: 1fr, align: ({align},), stroke: none,",
             f"table.header(table.hline(stroke: 0.8pt), {headings}, table.hline(stroke: 0.4pt)),",
             *body,
@@ -115,7 +116,7 @@ def _word(table: Table) -> str:
         4 + min(max(*map(len, column.heading.split() or [""]), 2, *(len(row[n]) for row in printed)), 40)
         for n, column in enumerate(columns)
     ]
-    together = not _is_long(table)
+    together = _height(table) <= _MOST_LINES_UNBROKEN
     widths = [_WORD_WIDTH * need // sum(needs) for need in needs]
 
     def row(line: str | list[str], bold: bool, head: bool = False) -> str:

@@ -12,53 +12,59 @@ from pathlib import Path
 from typing import Any
 
 from cpue_lib.errors import CpueError, Problem, refuse
-from cpue_lib.files import path_from
-from cpue_lib.publish.builtin.execute import execute
-from cpue_lib.publish.builtin.source import needs_quarto, pieces
+from cpue_lib.files import path_from, project_defaults
+from cpue_lib.publish.builtin.execute import execute, start_python
+from cpue_lib.publish.builtin.options import FILES, IN_DOCUMENT, METADATA, ignored, needs_quarto
+from cpue_lib.publish.builtin.source import Source
 from cpue_lib.publish.document import Document, as_list, merged
-from cpue_lib.publish.tools import WRITERS, Built, run
+from cpue_lib.publish.tools import WRITERS, Built, Job, Program, run
 
-_HERE = Path(__file__).parent
-_METADATA = (
-    *("title", "subtitle", "author", "authors", "abstract", "keywords", "date", "lang", "sedar"),
-    *("link-citations", "nocite", "number-sections", "toc"),
-)
-_FILES = ("bibliography", "csl", "template", "css", "reference-doc")
-_HANDLED = (
-    *("cpue-format", "project", "execute", "jupyter", "engine", "editor", "format", "filters"),
-    *("toc-depth", "fig-format", *_FILES),
-)
-# Options of Quarto that this engine always behaves as if it had been given.
-_FIXED = {
-    "date-format": "iso",
-    "citeproc": True,
-    "pdf-standard": "ua-1",
-    "theme": "none",
-    "minimal": True,
-    "embed-resources": True,
-    "html-math-method": "mathml",
-}
+_FEATURES = Path(__file__).with_name("features.lua")
+_SHIPPED = project_defaults() / "templates" / "engine"
 _EARLY = ("pre-ast", "post-ast", "pre-quarto")
 _STOPPING = ("Could not fetch resource", "Duplicate identifier", "Could not convert TeX math")
 
 
-def build(document: Document, formats: list[str], addendum: bool) -> Built:
-    options = {name: _options(document, WRITERS[name]) for name in formats}
-    source = pieces(document)
-    with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as folder:
-        scratch = Path(folder)
-        markdown = execute(source, document, scratch, "docx" in formats)
-        (scratch / "paper.md").write_text(markdown, encoding="utf-8")
-        # The Typst template asks for Quarto's own definitions, which only Quarto's features use.
-        (scratch / "templates").mkdir()
-        (scratch / "templates" / "definitions.typ").touch()
-        with ThreadPoolExecutor() as pool:
-            made = list(
-                pool.map(lambda name: _convert(document, name, options[name], addendum, scratch), formats)
-            )
-    contents = {name: content for name, (content, _) in zip(formats, made, strict=True)}
+def build(job: Job, python: Program | None = None) -> Built:
+    """`python` is a worker that was started ahead for this job."""
+    python = python or start_python(job)
+    try:
+        with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
+            return _build(job, python, Path(scratch))
+    finally:
+        python.stop()
+
+
+def _build(job: Job, python: Program, scratch: Path) -> Built:
+    document, source = job.document, Source(job.document)
+    options = {name: _options(document, WRITERS[name]) for name in job.formats}
+    metadata = {name: _metadata(options[name], source, job) for name in job.formats}
+    notes = list(source.notes)
+    for given in options.values():
+        notes += ignored(given, {*IN_DOCUMENT, *source.keys_shown}, document.path)
+    (scratch / "paper.md").write_text(execute(source.pieces, document, python, scratch), encoding="utf-8")
+    # The Typst template asks for Quarto's own definitions, which only Quarto's features use.
+    (scratch / "templates").mkdir()
+    (scratch / "templates" / "definitions.typ").touch()
+    with ThreadPoolExecutor() as pool:
+        work = {
+            name: pool.submit(_convert, document, name, options[name], metadata[name], scratch)
+            for name in job.formats
+        }
+    contents = {}
+    for name, done in work.items():
+        contents[name], said = done.result()
+        notes += said
     engine = f"built-in (pypandoc-binary {version('pypandoc-binary')}, Typst {version('typst')})"
-    return Built(engine, contents, [note for _, notes in made for note in notes])
+    return Built(engine, contents, notes)
+
+
+def _metadata(options: dict[str, Any], source: Source, job: Job) -> dict[str, Any]:
+    given = {key: options[key] for key in (*METADATA, *sorted(source.keys_shown)) if key in options}
+    metadata: dict[str, Any] = source.with_meta(given, job.document.path)
+    if metadata.get("date") in ("today", "now"):
+        metadata["date"] = datetime.date.today().isoformat()
+    return metadata | {"addendum": job.addendum}
 
 
 def _options(document: Document, writer: str) -> dict[str, Any]:
@@ -67,10 +73,7 @@ def _options(document: Document, writer: str) -> dict[str, Any]:
         remedy = "Remove 'format' from the front matter, and use '--to' to choose outputs."
         raise refuse(document.path, f"'format' has no settings for '{writer}'", remedy)
     options: dict[str, Any] = merged(document.metadata, formats[writer])
-    for key, value in options.items():
-        if key not in (*_METADATA, *_HANDLED) and (key not in _FIXED or _FIXED[key] != value):
-            raise needs_quarto(document.path, f"the option '{key}'")
-    for key in _FILES:
+    for key in FILES:
         for path in as_list(options.get(key)):
             if not Path(path).is_file():
                 raise refuse(document.path, f"'{key}' names {path}, which does not exist", "Check the path.")
@@ -84,8 +87,9 @@ def _filters(options: dict[str, Any]) -> list[str]:
             raise needs_quarto(entry.get("path", entry), "a filter that is not in Lua")
     early = [entry["path"] for entry in listed if entry.get("at", "pre-quarto") in _EARLY]
     late = [entry["path"] for entry in listed if entry["path"] not in early]
-    own = [_HERE / "features.lua", _HERE / "crossref.lua"]
-    return [f"--lua-filter={path}" for path in (*early, *own, *late)]
+    # The shipped filters do nothing unless the project's own predate them.
+    paths = [_SHIPPED / "origin.lua", *early, _SHIPPED / "content.lua", _FEATURES, *late]
+    return [f"--lua-filter={path}" for path in paths]
 
 
 def _pandoc() -> str:
@@ -98,7 +102,7 @@ def _arguments(document: Document, name: str, options: dict[str, Any]) -> list[s
     arguments += ["--standalone", "--wrap=none", *_filters(options), "--citeproc"]
     # Word records some of these paths, so they are relative.
     arguments += [
-        f"--{key}={path_from(document.folder, p)}" for key in _FILES for p in as_list(options.get(key))
+        f"--{key}={path_from(document.folder, p)}" for key in FILES for p in as_list(options.get(key))
     ]
     arguments += [f"--metadata=cpue-folder:/{document.folder.relative_to(document.root).as_posix()}"]
     if name == "html":
@@ -111,11 +115,8 @@ def _arguments(document: Document, name: str, options: dict[str, Any]) -> list[s
 
 
 def _convert(
-    document: Document, name: str, options: dict[str, Any], addendum: bool, scratch: Path
+    document: Document, name: str, options: dict[str, Any], metadata: dict[str, Any], scratch: Path
 ) -> tuple[bytes, list[str]]:
-    metadata = {key: options[key] for key in _METADATA if key in options} | {"addendum": addendum}
-    if metadata.get("date") in ("today", "now"):
-        metadata["date"] = datetime.date.today().isoformat()
     settings, out = scratch / f"{name}.json", scratch / f"out.{WRITERS[name]}"
     settings.write_text(json.dumps(metadata, ensure_ascii=False), encoding="utf-8")
     places = [scratch / "paper.md", f"--output={out}", f"--metadata-file={settings}", f"--data-dir={scratch}"]
@@ -127,17 +128,28 @@ def _convert(
         raise CpueError(*(Problem(str(document.path), cause) for cause in causes))
     if said.failed:
         raise refuse(document.path, "Pandoc stopped:", said.text.strip())
-    content = _typeset(out.read_text(encoding="utf-8"), document) if name == "pdf" else out.read_bytes()
-    return content, said.notes + [warning for warning in warnings if "rsvg-convert" not in warning]
+    notes = said.notes + [warning for warning in warnings if "rsvg-convert" not in warning]
+    if name != "pdf":
+        return out.read_bytes(), notes
+    font = options.get("mainfont")
+    if font and not _is_installed(font):
+        notes.append(f"the font '{font}' is not installed, so the PDF is set in the template's own.")
+    return _typeset(out.read_text(encoding="utf-8"), document, needs_system_fonts=bool(font)), notes
 
 
-def _typeset(source: str, document: Document) -> bytes:
+def _is_installed(font: object) -> bool:
+    import typst
+
+    return str(font).casefold() in {family.casefold() for family in typst.Fonts().families()}
+
+
+def _typeset(source: str, document: Document, needs_system_fonts: bool) -> bytes:
     import typst
 
     if re.search(r'#(?:import|include)\s*"@', source):
         raise needs_quarto(document.path, "a Typst package, which would be downloaded,")
     # Typst's own fonts give the same bytes everywhere. The system's serve for characters they lack.
-    for own_fonts in (True, False):
+    for own_fonts in (False,) if needs_system_fonts else (True, False):
         try:
             pdf = typst.compile(  # type: ignore[type-var]
                 source.encode(), root=document.root, ignore_system_fonts=own_fonts, pdf_standards=["ua-1"]
@@ -151,4 +163,6 @@ def _typeset(source: str, document: Document) -> bytes:
         cause = f"an image is missing, or lies outside the project: {failure.message}"
         raise refuse(document.path, cause, "Put it in the paper's folder, and check its name.")
     remedy = " ".join(failure.hints) or "Check any raw Typst and any unusual characters."
-    raise refuse(document.path, f"Typst stopped: {failure.message}", remedy)
+    line = re.search(r"^ *\d+ │ (.*)", failure.diagnostic, re.MULTILINE)
+    where = f", at '{line[1].strip()[:100]}'" if line else ""
+    raise refuse(document.path, f"Typst stopped: {failure.message}{where}", remedy)

@@ -1,10 +1,9 @@
--- The few Quarto features that the built-in engine imitates, and a refusal for each of the others.
+-- What Quarto does after the project's early filters: the little that the built-in engine imitates,
+-- a note for what only changes the look, and a refusal for the rest.
 
-local CLASSES = { "^callout", "^panel%-", "^column", "^content%-visible$", "^content%-hidden$", "^landscape$",
-  "^aside$", "^proof$", "^grid$", "^hidden$" }
-local ATTRIBUTES = { "^layout", "^lst%-", "^fig%-pos$", "^fig%-align$", "^tbl%-colwidths$", "cap%-location$" }
-local KINDS = pandoc.List({ "lst", "thm", "lem", "cor", "prp", "cnj", "def", "exm", "exr", "sol", "rem", "tip",
-  "nte", "wrn", "imp", "cau" })
+local LOOKS = { "^panel%-", "^column", "^aside$", "^grid$", "^lightbox$", "^fig%-pos$", "^fig%-env$", "^fig%-scap$" }
+local CONTENT = { "^proof$", "^hidden$", "^lst%-" }
+local KINDS = pandoc.List({ "lst", "thm", "lem", "cor", "prp", "cnj", "def", "exm", "exr", "sol", "rem" })
 local BREAKS = {
   typst = "#pagebreak(weak: true)",
   html = '<div style="page-break-after: always;"></div>',
@@ -12,22 +11,21 @@ local BREAKS = {
 }
 
 local function needs_quarto(feature)
-  error("cpue: " .. feature .. " needs Quarto. Remove it, or install Quarto and use '--engine quarto'.", 0)
+  error("cpue: '" .. feature .. "' needs Quarto. Remove it, or install Quarto and use '--engine quarto'.", 0)
 end
 
 local function check(element)
-  for _, pattern in ipairs(CLASSES) do
-    for _, class in ipairs(element.classes) do
-      if class:match(pattern) then needs_quarto("'." .. class .. "'") end
-    end
-  end
-  for _, pattern in ipairs(ATTRIBUTES) do
-    for name in pairs(element.attributes) do
-      if name:match(pattern) then needs_quarto("the attribute '" .. name .. "'") end
+  local names = element.classes:clone()
+  for name in pairs(element.attributes) do names:insert(name) end
+  for _, name in ipairs(names) do
+    local function matches(pattern) return name:match(pattern) end
+    if pandoc.List(CONTENT):find_if(matches) then needs_quarto(name) end
+    if pandoc.List(LOOKS):find_if(matches) then
+      io.stderr:write("cpue note: the built-in engine ignores '", name, "'.\n")
     end
   end
   if element.t ~= "Header" and KINDS:includes(element.identifier:match("^(%a+)%-")) then
-    needs_quarto("'#" .. element.identifier .. "'")
+    needs_quarto("#" .. element.identifier)
   end
 end
 
@@ -49,6 +47,7 @@ end
 -- Typst finds an image by its path from the project's root, and Pandoc from the paper's folder.
 local function locate(image)
   check(image)
+  image.src = image.src:gsub("\\", "/"):gsub("%%5C", "/")
   local rooted = image.src:match("^/")
   if FORMAT == "typst" and not rooted then
     image.src = folder .. "/" .. image.src
@@ -58,13 +57,7 @@ local function locate(image)
   return image
 end
 
-local function html_table(raw)
-  if raw.format == "html" and raw.text:match("<table.*</table>") and not raw.text:match("disable%-processing") then
-    return pandoc.read(raw.text, "html-native_divs").blocks
-  end
-end
-
 return {
   { Meta = take_folder },
-  { Div = page_break, Span = check, Header = check, CodeBlock = check, Image = locate, RawBlock = html_table },
+  { Div = page_break, Span = check, Header = check, CodeBlock = check, Image = locate },
 }

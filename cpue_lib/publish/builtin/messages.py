@@ -1,0 +1,25 @@
+"""What the built-in engine and its worker process say to each other."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Cell:
+    code: str
+    may_fail: bool
+
+
+@dataclass(frozen=True)
+class Request:
+    cells: list[Cell]
+    figure_inches: tuple[float, float]  # of an author's own plots
+    outputs: Path  # the file to write, in a folder that the worker may use
+
+
+@dataclass(frozen=True)
+class Output:
+    kind: str  # stdout, stderr, display, result or error
+    data: dict[str, Any]  # by media type, as in Jupyter
+    metadata: dict[str, Any] = field(default_factory=dict)

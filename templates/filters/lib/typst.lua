@@ -1,0 +1,85 @@
+-- The content in Typst. Where a figure goes, and how its caption looks, is left to paper.typ.
+
+local common = dofile("lib/common.lua")
+local write = {}
+
+local function between(opening, blocks, closing)
+  return common.between("typst", opening, blocks, closing)
+end
+
+local function anchor(label)
+  return label ~= "" and " <" .. label .. ">" or ""
+end
+
+function write.prepare() end
+
+function write.new_page()
+  return pandoc.RawBlock("typst", "#pagebreak(weak: true)")
+end
+
+function write.landscape(blocks)
+  return between("#page(flipped: true)[", blocks, "]")
+end
+
+function write.equation(label, number, maths)
+  local opening = ('#math.equation(block: true, numbering: _ => "(%s)", ['):format(number)
+  return { pandoc.RawInline("typst", opening), maths, pandoc.RawInline("typst", "])" .. anchor(label)) }
+end
+
+-- The rules and the bold headings of a generated table.
+function write.table(element)
+  local has_widths = element.colspecs[1] and element.colspecs[1][2]
+  local specs = element.colspecs
+  for i, spec in ipairs(specs) do
+    specs[i] = { spec[1] == pandoc.AlignDefault and pandoc.AlignLeft or spec[1], spec[2] }
+  end
+  element.colspecs = specs
+  element.classes:insert("typst:no-figure")
+  local opening = ([[#block(width: 100%%, stroke: (y: 0.8pt), inset: (y: 1.5pt))[
+#set table(column-gutter: %s)
+#set table.hline(stroke: 0.4pt)
+#show table.cell: it => if it.y < %d { strong(it) } else { it }]]):format(has_widths and "0pt" or "1fr", #element.head.rows)
+  return between(opening, { element }, "]")
+end
+
+function write.panels(rows)
+  local blocks = pandoc.Blocks({})
+  for _, row in ipairs(rows) do
+    local widths, cells = pandoc.List({}), pandoc.Blocks({})
+    for _, cell in ipairs(row) do
+      widths:insert(("%.4ffr,"):format(cell.share))
+      cells:extend(between("[", cell.content, "],"))
+    end
+    local opening = ("#grid(columns: (%s), column-gutter: 1em, align: left + top,"):format(table.concat(widths))
+    blocks:extend(between(opening, cells, ")"))
+  end
+  return blocks
+end
+
+local function panel(float, content)
+  local caption = between("#block(width: 100%, spacing: 0.6em, sticky: " .. tostring(float.above) .. ", text(9.5pt)[",
+    { pandoc.Plain(float.caption) }, "])")
+  local whole = #float.caption == 0 and content or float.above and caption .. content or content .. caption
+  return between("#block(width: 100%, align(center)[", whole, "])" .. anchor(float.label))
+end
+
+function write.float(float)
+  local content = float.align and between("#align(" .. float.align .. ")[", float.content, "]") or float.content
+  if float.is_panel then return panel(float, content) end
+  local numbering = float.number and ('_ => "%s"'):format(float.number) or "none"
+  local closing = ('kind: "quarto-float-%s", supplement: %s, numbering: %s)%s')
+    :format(float.kind, common.typst_string(float.name or ""), numbering, anchor(float.label))
+  if not float.number and #float.caption == 0 then return between("#figure([", content, "], " .. closing) end
+  local middle = ("], caption: figure.caption(position: %s, ["):format(float.above and "top" or "bottom")
+  return between("#figure([", content, middle) .. { pandoc.Plain(float.caption), pandoc.RawBlock("typst", "]), " .. closing) }
+end
+
+function write.callout(callout)
+  local colour = ('rgb("#%s")'):format(callout.colour)
+  local opening = ("#block(width: 100%%, inset: 9pt, stroke: (left: 2.5pt + %s), fill: luma(246))["):format(colour)
+  local title = between(("#block(sticky: true, below: 0.8em, text(fill: %s, weight: 700)["):format(colour),
+    { pandoc.Plain(callout.title) }, "])")
+  return between(opening, title .. callout.content, "]" .. anchor(callout.label))
+end
+
+return write
