@@ -31,6 +31,10 @@ def note_repeated_amounts(scope: Scope, expression: Expression, values: Floats) 
     adds = values > 0
     if not adds.any() or not scope.tree(expression).value_columns():
         return
-    if (values[adds] == 1).mean() >= SINGLE_ANIMALS:
+    if rows_are_animals(values):
         adds &= values != 1
     scope.table.take(adds).note_repeats("Each was added to the catch.")
+
+
+def rows_are_animals(counts: Floats) -> bool:
+    return bool((counts == 1).sum() >= SINGLE_ANIMALS * (counts > 0).sum())
