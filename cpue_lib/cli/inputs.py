@@ -22,12 +22,13 @@ def check(analysis: Path) -> None:
       cpue check my-paper
     """
     from cpue_lib.errors import counted
-    from cpue_lib.survey.checking import describe, read_checked
+    from cpue_lib.survey.checking import describe, open_questions, read_checked
 
     spec, surveys = read_checked(analysis_file(analysis))
     for name, survey in surveys.items():
         click.echo(describe(name, spec.indices[name], survey) + "\n")
     warnings = {warning: None for survey in surveys.values() for warning in survey.account.warnings}
+    warnings |= dict.fromkeys(open_questions(analysis_file(analysis)))
     warn(warnings)
     click.echo(f"No errors, {counted(len(warnings), 'warning')}.")
 

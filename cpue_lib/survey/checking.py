@@ -1,13 +1,16 @@
 """What `cpue check` does: find every problem in one run, and account for the sets in plain text."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
-from cpue_lib.errors import Problems, counted, some
+from cpue_lib.errors import Problem, Problems, counted, some
+from cpue_lib.files import read_text
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec, load_usable
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.drafting.lines import TO_DO
 from cpue_lib.survey.result import Survey, Variable
 
 
@@ -69,3 +72,12 @@ def _levels(variable: Variable) -> str:
         return f"continuous, from {variable.values[0]:g} to {variable.values[-1]:g}"
     counts = np.bincount(variable.codes)
     return some([f"{level[:45]} ({n:,})" for level, n in zip(variable.levels, counts, strict=True)], 15)
+
+
+def open_questions(path: Path) -> list[Problem]:
+    """The lines on which a draft still asks something."""
+    return [
+        Problem(f"{path}, line {number}", f"the draft asks: {asked[1]}", "Settle it, and delete the comment.")
+        for number, line in enumerate(read_text(path).splitlines(), 1)
+        if (asked := re.match(rf"\s*# {TO_DO}: (.*?[?.](?= |$)|.*)", line))
+    ]

@@ -110,6 +110,8 @@ class _Reader:
         needed = [(name, further[name]) for name, column in asked.items() if column.if_missing == "remove"]
         if joined and data.animals and data.animals.unlisted_sets == "remove":
             needed.insert(0, (screening.UNLISTED, np.where(joined.covered, 0, np.nan)))
+        if analysis.model.spatial and analysis.model.spatial.x is None:
+            needed.append(("position", position.sum(axis=1)))
         kept = self.complete(numbers, [*factors.items(), *needed], unmeasured)
         for name, column in asked.items():
             if column.if_missing == "refuse" and (blank := kept & binning.is_blank(further[name])).any():

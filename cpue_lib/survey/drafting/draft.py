@@ -28,12 +28,14 @@ from cpue_lib.survey.drafting.lines import (
     scalar,
 )
 from cpue_lib.survey.drafting.tables import find_key, find_link, open_tables, sets_of
+from cpue_lib.survey.reading.repeats import could_be_chance, later_copies
 from cpue_lib.survey.reading.source import Files
 
 _MODEL = """
 model:
   family: delta-lognormal     # or delta-gamma, negative-binomial, poisson, tweedie
   selection: forward          # or backward, aic, none
+  average: predictions        # or ls-means, as in earlier SEDAR papers, whose limits cover less well
   # random: year-interactions
   # cv: full-model            # CVs that allow for the selection of terms
   # preset: sas               # to continue a series made with the SAS programs"""
@@ -137,6 +139,13 @@ def _file(guesses: Guesses, path: str, uses: list[str]) -> Iterator[str]:
     if dropped := columns.grid.dropped:
         rows = f"row {dropped[0]} repeats" if len(dropped) == 1 else f"rows {some(dropped)} repeat"
         yield guess("    repeats", "drop", f"{rows} an earlier one in every cell")
+    elif doubtful := _doubtful_repeats(guesses):
+        yield f"    # repeats: drop           # {doubtful:,} of the rows repeat an earlier one in every cell"
+
+
+def _doubtful_repeats(guesses: Guesses) -> int:
+    grid, rows = guesses.table.columns.grid, guesses.table.rows
+    return 0 if not guesses.catches or could_be_chance(grid, rows) else int(later_copies(grid, rows).sum())
 
 
 def _year(guesses: Guesses) -> Iterator[str]:

@@ -116,7 +116,7 @@ class Guesses:
     @cached_property
     def efforts(self) -> list[tuple[str, ...]]:
         """The ways to an effort, the likeliest first. Each is the product of its parts."""
-        direct = self._positive(self.named("^effort$", names.EFFORT))
+        direct = self._positive(self.named("^effort$", names.EFFORT, names.SKATES))
         hooks = self._positive(self.named("^hooks( tot|$)", names.HOOKS))[:1]
         spans = self._positive(self.named(names.DURATION))
         products = [(count, span) for count in hooks for span in spans if count != span]
@@ -193,7 +193,8 @@ class Guesses:
     def species_columns(self) -> list[str]:
         """Names before codes, and common names first."""
         found = [name for name in self.named(names.COMMON_NAME, names.SPECIES) if name not in self.catches]
-        return sorted(found, key=lambda name: not self.is_text(name))
+        scientific = self.named(names.SCIENTIFIC_NAME)
+        return sorted(found, key=lambda name: (not self.is_text(name), name in scientific))
 
     @cached_property
     def species(self) -> Choice | None:

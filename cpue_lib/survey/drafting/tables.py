@@ -14,7 +14,7 @@ from cpue_lib.survey.drafting.guessing import Guesses
 from cpue_lib.survey.labels import combine, stack
 from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.grid import SeveralTables
-from cpue_lib.survey.reading.repeats import could_be_chance, later_copies
+from cpue_lib.survey.reading.repeats import later_copies
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.summing import rows_are_animals
@@ -49,7 +49,7 @@ def _likeness_to_sets(table: Guesses) -> tuple[int, ...]:
 
 
 def _open(files: Files, keys: dict[str, Any]) -> Guesses:
-    """With its likely missing codes set, and without the repeats of rows that cannot be chance."""
+    """With its likely missing codes set, and without rows that were entered twice."""
 
     def read(**more: Any) -> Guesses:
         options = DataFile.model_validate(keys | more)
@@ -67,15 +67,12 @@ def _open(files: Files, keys: dict[str, Any]) -> Guesses:
 
 
 def _has_repeats(guesses: Guesses) -> bool:
-    grid, rows = guesses.table.columns.grid, guesses.table.rows
-    if not guesses.catches or not later_copies(grid, rows).any():
+    """Only a key can show that equal rows are of one set."""
+    copies = int(later_copies(guesses.table.columns.grid, guesses.table.rows).sum())
+    if not (copies and guesses.catches and (key := find_key(guesses))):
         return False
-    key = find_key(guesses)
-    if key and len(np.unique(sets_of(guesses, key))) == len(rows) - later_copies(grid, rows).sum():
-        return True  # but for the repeats, each row is a set
-    if rows_are_animals(guesses.numbers(guesses.catches[0])):
-        return False
-    return bool(key) or not could_be_chance(grid, rows)
+    others_are_sets = len(np.unique(sets_of(guesses, key))) == len(guesses.table) - copies
+    return others_are_sets or not rows_are_animals(guesses.numbers(guesses.catches[0]))
 
 
 def sets_of(guesses: Guesses, key: list[str]) -> Ints:
