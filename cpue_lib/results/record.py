@@ -12,6 +12,7 @@ import pandas as pd
 from cpue_lib.files import csv_bytes, file_names, json_bytes
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.result import FAILURES, ComponentResult, term_name
+from cpue_lib.plugins import hook
 
 RESULTS_FORMAT = 1
 
@@ -93,7 +94,16 @@ def _component(result: IndexResult, component: ComponentResult) -> dict[str, Any
 def result_files(results: Mapping[str, IndexResult], folder: Path) -> dict[Path, bytes]:
     files = {}
     for name, safe in file_names(results).items():
-        files[folder / safe / "index.csv"] = frame_csv(results[name].table)
-        files[folder / safe / "steps.csv"] = frame_csv(results[name].steps())
+        for file, table in _tables(results[name]).items():
+            files[folder / safe / file] = frame_csv(table)
         files[folder / safe / "model.json"] = json_bytes(model_record(results[name]))
     return files
+
+
+def _tables(result: IndexResult) -> dict[str, pd.DataFrame]:
+    """By file name. A method's part adds those of `tables(part, result)` in its module of results.parts."""
+    tables = {"index.csv": result.table, "steps.csv": result.steps()}
+    for name, part in result.parts.items():
+        if own_tables := hook("cpue_lib.results.parts", name, "tables"):
+            tables |= own_tables(part, result)
+    return tables

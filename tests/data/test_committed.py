@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from matplotlib.path import Path
 
+from cpue_lib.coast import shapes
 from cpue_lib.index.standardize import standardize
-from cpue_lib.paper.figures.coast import shapes
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.reading.source import Files
