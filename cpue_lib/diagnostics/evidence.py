@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.diagnostics import sensitivity, significance
-from cpue_lib.diagnostics.checks import Check, checks
+from cpue_lib.diagnostics import checks, leaving_out, sensitivity, significance
+from cpue_lib.diagnostics.checks import Check
 from cpue_lib.diagnostics.comparison import FamilyScore, compare_families
+from cpue_lib.diagnostics.confounding import Confounding, nearest_to_year
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.influence import Influence, influences, step_series
 from cpue_lib.diagnostics.residuals import Residuals, residuals
@@ -33,7 +34,9 @@ class Evidence:
     steps: dict[Term, Floats] = field(default_factory=dict)  # the index as each term is added
     retrospective: dict[int, Floats] = field(default_factory=dict)  # the index without the later years
     normality: significance.Normality | None = None
-    single_set: sensitivity.SingleSet | None = None
+    single_set: leaving_out.SingleSet | None = None
+    thin_level: leaving_out.ThinLevel | None = None
+    confounding: Confounding | None = None
     families: list[FamilyScore] = field(default_factory=list)
 
 
@@ -52,11 +55,27 @@ def gather(result: IndexResult, disclosure: Disclosure | None = None) -> Evidenc
         evidence = of_parts(result, disclosure)
         if result.refitter:
             evidence = _with_models(evidence, result.refitter, disclosure)
-        found = checks(result, evidence.residuals, evidence.normality, evidence.single_set, disclosure)
-        for name, part in evidence.parts.items():
-            if check := hook(_PARTS, name, "checks"):
-                found |= check(part, result, disclosure)
-    return replace(evidence, checks=found)
+        if result.components:
+            evidence = replace(evidence, confounding=nearest_to_year(result, disclosure.years))
+        return replace(evidence, checks=_checks(evidence, disclosure))
+
+
+def _checks(evidence: Evidence, disclosure: Disclosure) -> dict[str, Check]:
+    """Those that apply to the index, and then those of its parts."""
+    result = evidence.result
+    found = checks.of_series(result, disclosure)
+    if result.refitter:
+        first = evidence.residuals.get(result.analysis.model.components[0])
+        found |= checks.of_fits(result, first, evidence.normality, disclosure)
+    if result.components:
+        found |= checks.of_confounding(result, evidence.confounding)
+    if result.refitter:
+        found |= checks.of_leaving_out(result, evidence.single_set, evidence.thin_level)
+    found |= checks.of_scale(result, disclosure)
+    for name, part in evidence.parts.items():
+        if check := hook(_PARTS, name, "checks"):
+            found |= check(part, result, disclosure)
+    return found
 
 
 def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure) -> Evidence:
@@ -77,7 +96,8 @@ def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure)
         steps=steps,
         retrospective=sensitivity.retrospective(refitter, result.analysis.report.retrospective),
         normality=significance.normality(last.residual) if last else None,
-        single_set=sensitivity.single_set(result, refitter, found, disclosure),
+        single_set=leaving_out.single_set(result, refitter, found, disclosure),
+        thin_level=leaving_out.thin_level(result, refitter, disclosure),
         families=compare_families(result),
     )
 

@@ -16,6 +16,7 @@ from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.map import effort_and_catch
 from cpue_lib.paper.tables import data, models
 from cpue_lib.paper.tables import index as index_tables
+from cpue_lib.paper.tables.set_aside import set_aside
 from cpue_lib.paper.tables.table import WITHHELD, Table
 from cpue_lib.paper.words import Words
 from cpue_lib.plugins import hook, part_names
@@ -35,6 +36,7 @@ TABLES: dict[str, Callable[[IndexView, Words], list[Table]]] = {
     "mixed": models.mixed,
     "tests": models.tests,
     "final": models.final,
+    "aside": set_aside,
     "families": models.families,
     "index": index_tables.index,
     "checks": index_tables.checks,
@@ -55,7 +57,7 @@ COMPARISON = "comparison"  # the table and figure that belong to all the indices
 _OF_THE_SERIES = ("index", "checks")  # the only ones that an index without sets has
 _IN_BRIEF = (
     *("tbl-sets", "tbl-paired", "tbl-steps", "tbl-mixed", "tbl-tests", "tbl-final", "tbl-families"),
-    *("tbl-index", "tbl-checks", "fig-index"),
+    *("tbl-aside", "tbl-index", "tbl-checks", "fig-index"),
 )
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.paper import continuity, values
-from cpue_lib.paper.catalogue import COMPARISON, Catalogue, Float, makers_for
+from cpue_lib.paper.catalogue import COMPARISON, Catalogue, Float, label_suffixes, makers_for
+from cpue_lib.paper.choices import with_choices
 from cpue_lib.paper.facts import facts
 from cpue_lib.paper.figures import figure
 from cpue_lib.paper.markdown import Markdown, div, escape
@@ -46,7 +47,8 @@ class Paper:
             (parent for parent in (folder, *folder.parents) if (parent / "_quarto.yml").is_file()), folder
         )
         self._words = Words([folder / "text", root / "templates" / "text"])
-        self._facts = {name: facts(view) for name, view in self._study.indices.items()}
+        known = {name: facts(view) for name, view in self._study.indices.items()}
+        self._facts = with_choices(known, self._words, label_suffixes(known))
         self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
         software = {"cpue-lib": VERSION, "Python": platform.python_version()}
         software |= {each: version(each) for each in _SOFTWARE}

@@ -11,7 +11,6 @@ from typing import Any
 
 from cpue_lib.errors import refuse
 from cpue_lib.paper.catalogue import Catalogue, Float
-from cpue_lib.paper.choices import with_choices
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.markdown import Markdown
 from cpue_lib.paper.words import Words, listed
@@ -25,7 +24,7 @@ _OF_MODELS = (
 )
 _OF_SETS = (
     *("summary-data", "sets", "catch", "stage", "records", "factors", "data-differences"),
-    *("sampling", "lengths", "paired"),
+    *("sampling", "lengths", "paired", "findings"),
 )
 
 
@@ -42,7 +41,7 @@ class Sections:
     ) -> None:
         self.placed: set[str] = set()  # the labels of the floats that the author has put somewhere
         self._in_summary: set[str] = set()
-        self._facts = with_choices(facts, words, catalogue.suffixes)
+        self._facts = facts
         self._catalogue, self._words, self._write, self._appendix = catalogue, words, write, appendix
         self._first = next(iter(self._facts.values()))
         self._shared = {

@@ -17,7 +17,9 @@ class Thresholds(Section):
     cv: float = option("Flag a higher CV in any year.", 0.5, gt=0)
     dispersion: float = option("Flag a higher Pearson χ²/DF.", 1.5, gt=0)
     normality: float = option("Flag a lower QQ correlation of the residuals.", 0.99, gt=0, lt=1)
-    single_set: float = option("Flag a set that moves its year's index by a greater share.", 0.25, gt=0)
+    single_set: float = option("Flag a set that moves any year's index by a greater share.", 0.25, gt=0)
+    thin_level: float = option("Flag a thin level that moves any year's index by a greater share.", 0.1, gt=0)
+    nearly_confounded: float = option("Flag a higher variance inflation of the year effects.", 10.0, gt=1)
     nominal_ratio: float = option("Flag an index more than this many times off the nominal mean.", 2.0, gt=1)
 
 

@@ -5,22 +5,13 @@ import re
 import pytest
 
 from cpue_lib import CpueError, Paper
+from tests.paper.reading import words
 from tests.papers import simulate, write_analysis
 
 RESULTS = ("sampling", "lengths", "models", "families", "index", "influence", "fitness")
 
 
-def plain(markdown):
-    return " ".join(re.sub(r"\\(\W)", r"\1", markdown.replace("\\,", "")).split())
-
-
-def words(paper, *names, index=None):
-    return plain(" ".join(paper.text(name, index) for name in names))
-
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 @pytest.mark.parametrize(

@@ -27,11 +27,11 @@ def with_choices(facts: Mapping[str, Facts], words: Words, suffixes: Mapping[str
 def _kind(own: Facts) -> Facts:
     """Averaged predictions are worded as a part, and come first so that a method's own words win."""
     has_model = bool(own["components"])
-    predicts = has_model and getattr(own["model"], "average", "") == "predictions"
-    parts = own.get("parts", {})
+    predicts = has_model and own["model"].average == "predictions"
+    parts = own["parts"]
     return {
         "has_model": has_model,
         "has_sets": own["n"] is not None,
         "averages_predictions": predicts,
-        "worded_parts": {"predictions": own.get("frame"), **parts} if predicts else parts,
+        "worded_parts": {"predictions": own["frame"], **parts} if predicts else parts,
     }

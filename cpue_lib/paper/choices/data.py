@@ -1,11 +1,13 @@
 """Choices in the account of an index's sets and variables."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from cpue_lib.paper.facts import Facts
 
 _MOST_LEVELS_LISTED = 12
+_CONTINUOUS = ("linear", "spline", "smooth")
 
 
 def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
@@ -16,7 +18,11 @@ def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
     return {
         "removed": removed,
         "removed_by_survey": any(removal["survey"] for removal in removed),
-        "rows_were_summed": account.file_rows != own["read"],
+        "rows_were_summed": math.isfinite(own["read"]) and account.file_rows > own["read"],
+        "counts_withheld": not all(math.isfinite(n) for n in (own["read"], *(r["count"] for r in removed))),
+        "doubtful_levels": [
+            vars(level) | {"factor": own["analysis"].label(level.factor)} for level in account.doubtful_levels
+        ],
         "years_differ_in_source": any(each["year_as"] != own["year_as"] for each in with_sets),
         "catch_from": _catch_from(own, with_sets),
         "units_given": bool(own["analysis"].data.units),
@@ -82,6 +88,7 @@ def _factors(own: Facts, first: Facts) -> Facts:
         "confounded_factors": [factor["label"] for factor in factors if factor["excluded"] == "confounded"],
         "constant_factors": [factor["label"] for factor in factors if factor["excluded"] == "one level"],
         "freed_factors": [label for label in usable if label in barred_at_first],
+        "any_continuous": any(factor["kind"] in _CONTINUOUS for factor in factors),
         "held_covariates": [factor for factor in factors if factor["held_by_model"]],
     }
 
@@ -91,7 +98,7 @@ def _factor(factor: Facts, own: Facts, first: Facts) -> Facts:
     fitted = [
         (component["label"], component["covariates"][label])
         for component in own["components"].values()
-        if label in component.get("covariates", ())
+        if label in component["covariates"]
     ]
     df_by_model = [(model, covariate.df) for model, covariate in fitted]
     regroups_a_column = factor["kind"] == "groups" and bool(factor["levels"]) and source != label
@@ -108,7 +115,7 @@ def _form(factor: Facts, fitted_df: Sequence[int]) -> str:
     kind = factor["kind"]
     if kind == "spline" and any(df != factor["df"] for df in fitted_df):
         return "reduced spline"
-    if kind in ("linear", "spline", "smooth"):
+    if kind in _CONTINUOUS:
         return str(kind)
     if not factor["levels"]:
         return "unnamed levels"

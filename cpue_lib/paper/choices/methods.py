@@ -56,6 +56,7 @@ def _model(own: Facts, first: Facts) -> Facts:
     return {
         "weighting": _weighting(own),
         "binomial_rows": rows,
+        "ranks_by_deviance": _structure(own) == "delta" and model.selection == "forward",
         "count_variance": _count_variance(own),
         "only_first_tried_interactions": tried_none and first["model"].interactions,
         "only_first_is_mixed": first["has_model"] and first["mixed"] and not own["mixed"],
@@ -79,6 +80,10 @@ def _averaging(own: Facts, first: Facts) -> Facts:
     return {
         "sas_conventions": _sas_conventions(own, first),
         "margins": _margins(own),
+        "nested_factors": {
+            label: outer for each in own["components"].values() for label, outer in each["nested"].items()
+        },
+        "always_positive": BINOMIAL in own["components"] and own["components"][BINOMIAL]["always_positive"],
         "frame_is": _frame_is(own),
         "has_random_effects": "random_effects" in own["worded_parts"]
         or any(component["random"] for component in own["components"].values()),
@@ -95,13 +100,15 @@ def _sas_conventions(own: Facts, first: Facts) -> str | None:
 
 
 def _margins(own: Facts) -> str | None:
+    if not any(len(component["terms"]) > 1 for component in own["components"].values()):
+        return None
     if _structure(own) != "delta" or own["conventions"].margins != "observed":
         return "equal"
     return "observed, weighted" if own["model"].weights == "area" else "observed"
 
 
 def _frame_is(own: Facts) -> str | None:
-    frame = own.get("frame")
+    frame = own["frame"]
     if frame is None:
         return None
     if frame.file:

@@ -3,6 +3,7 @@
 import math
 
 from cpue_lib.paper.facts import Facts
+from cpue_lib.paper.tables.set_aside import MOST_IN_SENTENCES
 from cpue_lib.paper.words import Named, Words
 from cpue_lib.spec.families import BINOMIAL
 
@@ -10,14 +11,15 @@ from cpue_lib.spec.families import BINOMIAL
 def choices(own: Facts, first: Facts, words: Words) -> Facts:
     components = {name: each | _component(each, own) for name, each in own["components"].items()}
     same_data = own["has_sets"] and first["has_sets"] and own["data_digest"] == first["data_digest"]
-    compared = [family for family in own.get("families", [])[1:] if math.isfinite(family["gap"])]
+    compared = [family for family in own["families"][1:] if math.isfinite(family["gap"])]
     return {
         "components": components,
         "fitted_components": [each for each in components.values() if each["fit"]],
         "mixed_components": [each for each in components.values() if each["random"]],
+        "has_interactions": any("×" in each["formula"] for each in components.values()),
         "same_data": same_data,
         "repeats_sampling": own is not first and own["report"].brief and same_data,
-        "family_labels": [family["label"] for family in own.get("families", [])],
+        "family_labels": [family["label"] for family in own["families"]],
         "compared_families": compared,
         "distinct_families": [family for family in compared if family["clear"]],
         **_series(own),
@@ -27,14 +29,16 @@ def choices(own: Facts, first: Facts, words: Words) -> Facts:
 
 def _series(own: Facts) -> Facts:
     by_cv = sorted(own["with_cv"], key=lambda row: row["cv"])
-    resampling = own.get("resampling")
+    resampling = own["resampling"]
     return {
         "has_range": len(own["estimated"]) > 1,
         "has_cv_range": len(by_cv) > 1,
         "lowest_cv": by_cv[0] if by_cv else None,
         "highest_cv": by_cv[-1] if by_cv else None,
         "latest_has_limits": bool(own["latest"]) and math.isfinite(own["latest"]["cv"]),
-        "lost_replicates": bool(resampling and resampling.fewest < resampling.replicates),
+        "some_years_lost_replicates": bool(
+            resampling and resampling.fewest < resampling.replicates - resampling.failed
+        ),
         "certain_years": own["years_without_zeros"] if own["structure"] == "delta" else [],
         "trend_is": _trend_is(own),
     }
@@ -54,15 +58,21 @@ def _checks(own: Facts, words: Words) -> Facts:
         Named.of(key, words.plain("checks", f"{key}.flag", **own)): check
         for key, check in own["checks"].items()
     }
-    return {"checks": checks, "flags": [key.words for key, check in checks.items() if check.flagged]}
+    flagged = [key for key, check in checks.items() if check.flagged]
+    return {
+        "checks": checks,
+        "flagged": flagged,
+        "flags": [key.words for key in flagged],
+        "any_check_blank": not all(math.isfinite(check.figure) for check in checks.values()),
+    }
 
 
 def _component(component: Facts, own: Facts) -> Facts:
-    model, fit = own["model"], component["fit"]
+    fit = component["fit"]
     wants_scale = component["name"] == BINOMIAL and own["binomial_scale"] == "pearson"
     reduction = component["pct_diff"]
     deviance_is = None
-    if own["structure"] == "delta" and model.selection == "forward" and reduction is not None and fit:
+    if own["ranks_by_deviance"] and reduction is not None and fit:
         deviance_is = "lower" if reduction >= 0 else "higher"
     return {
         "outcome": _outcome(component),
@@ -80,7 +90,7 @@ def _outcome(component: Facts) -> str:
         return "not fitted"
     if component["constant"]:
         return "constant"
-    return "one term" if len(component["terms"]) == 1 else "several terms"
+    return {0: "no terms", 1: "one term"}.get(len(component["terms"]), "several terms")
 
 
 def _random_is(component: Facts, own: Facts) -> str | None:
@@ -92,19 +102,18 @@ def _random_is(component: Facts, own: Facts) -> str | None:
 
 
 def _set_aside(component: Facts) -> Facts:
-    """A year that was set aside at once is named with the index, and not here."""
-    withheld: dict[str, int] = {}
-    named = []
-    for level in component["set_aside"]:
-        if level["withheld"]:
-            withheld[level["factor"]] = withheld.get(level["factor"], 0) + 1
-        elif not (level["is_year"] and level["at_once"]):
-            case = "all" if level["positive"] else "none"
-            named.append(level | {"case": case if level["at_once"] else f"{case} left"})
-    of_factors = [level for level in named if not level["is_year"]]
+    """A year that was set aside at once is named with the index. Many levels are left to a table."""
+    levels = [level for level in component["set_aside"] if not level["is_year"]]
+    years = [level for level in component["set_aside"] if level["is_year"] and not level["at_once"]]
+    tabled = len(levels) > MOST_IN_SENTENCES
     return {
-        "withheld_aside": sorted(withheld.items()),
-        "named_aside": named,
-        "zero_levels": [level for level in of_factors if not level["positive"]],
-        "positive_levels": [level for level in of_factors if level["positive"]],
+        "aside_in_table": tabled,
+        "named_aside": [level | {"case": _case(level)} for level in (years if tabled else levels + years)],
+        "zero_levels": sum(not level["positive"] for level in levels),
+        "positive_levels": sum(level["positive"] for level in levels),
     }
+
+
+def _case(level: Facts) -> str:
+    with_catch = "all" if level["positive"] else "none"
+    return with_catch if level["at_once"] else f"{with_catch} left"

@@ -22,7 +22,10 @@ def model_facts(view: IndexView) -> dict[str, Any]:
         "disconnected": {view.analysis.label(name): years for name, years in view.disconnected.items()},
         "detached_years": {year: view.analysis.label(name) for year, name in view.detached_years.items()},
         "normality": found.normality,
-        "single_year": found.single_year,
+        "single_set": found.single_set,
+        "single_year": found.single_set and found.single_set.year,
+        "thin_level": _of_a_variable(view, found.thin_level),
+        "confounding": _of_a_variable(view, found.confounding),
         "mohn_rho": found.mohn_rho,
         "peels": len(peels),
         "compared_peels": sum(math.isfinite(peel[years.index(year)]) for year, peel in peels),
@@ -31,6 +34,13 @@ def model_facts(view: IndexView) -> dict[str, Any]:
             for score in found.families
         ],
     }
+
+
+def _of_a_variable(view: IndexView, finding: Any) -> dict[str, Any] | None:
+    if finding is None:
+        return None
+    in_model = any(finding.variable in term for part in view.components.values() for term in part.terms)
+    return vars(finding) | {"factor": view.analysis.label(finding.variable), "in_model": in_model}
 
 
 def _component(view: IndexView, part: ComponentView) -> dict[str, Any]:

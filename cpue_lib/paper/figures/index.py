@@ -19,12 +19,15 @@ if TYPE_CHECKING:
 Series = Sequence[tuple[str, Floats]]
 
 
-def overlay(sheet: Sheet, years: Ints, series: Series, label: str, height: float = 2.2) -> "Axes":
-    """Several series over the same years, on an axis from zero."""
+def overlay(
+    sheet: Sheet, years: Ints, series: Series, label: str, height: float = 2.2, sampled: Sequence[Ints] = ()
+) -> "Axes":
+    """Several series on an axis from zero. `sampled` gives each one's own years, where they differ."""
     (axes,) = sheet.row([""], height)
-    lines = [
-        axes.plot(*with_gaps(years, values), **series_style(n))[0] for n, (_, values) in enumerate(series)
-    ]
+    lines = []
+    for number, (_, values) in enumerate(series):
+        own = np.isin(years, sampled[number] if sampled else years)
+        lines += axes.plot(*with_gaps(years[own], values[own]), **series_style(number))
     axes.set_ylim(bottom=0)
     sheet.years(axes, years)
     sheet.label(axes, "Year", label)
@@ -45,7 +48,7 @@ def index(view: IndexView) -> list[Figure]:
     prefix = "" if view.analysis.report.scale == "absolute" else "relative_"
 
     def draw(sheet: Sheet) -> None:
-        (axes,) = sheet.row([""], 2.35)
+        (axes,) = sheet.row([""], 2.1)
         (x, lcl), (_, ucl), (_, values), (_, nominal) = (
             with_gaps(years, table[prefix + name].to_numpy()) for name in ("lcl", "ucl", "index", "nominal")
         )
@@ -53,7 +56,10 @@ def index(view: IndexView) -> list[Figure]:
         alone = isolated(lcl)
         axes.vlines(x[alone], lcl[alone], ucl[alone], color=LIGHT, linewidth=5, zorder=1)
         (line,) = axes.plot(x, values, "o-", color=DARK, linewidth=1.5, zorder=2.5)
-        keys = {"Standardized index": line, f"{confidence(view)} limits": band}
+        keys = {
+            "Standardized index" if view.components else "Index": line,
+            f"{confidence(view)} limits": band,
+        }
         if np.isfinite(nominal).any():
             (keys["Nominal CPUE"],) = axes.plot(
                 x, nominal, "s--", color=ACCENT, markerfacecolor="white", linewidth=0.8, clip_on=False
@@ -63,7 +69,8 @@ def index(view: IndexView) -> list[Figure]:
         sheet.label(axes, "Year", f"{'CPUE' if view.sets else 'Index'} ({index_units(view)})")
         sheet.legend(list(keys.values()), list(keys))
 
-    return [Figure(draw, facts={"nominal": extremes(years, table["nominal"].to_numpy())})]
+    gaps = np.isnan(with_gaps(years, table["index"].to_numpy())[1]).any()
+    return [Figure(draw, facts={"nominal": extremes(years, table["nominal"].to_numpy()), "gaps": gaps})]
 
 
 def proportion(view: IndexView) -> list[Figure]:
@@ -132,4 +139,9 @@ def comparison(indices: Mapping[str, IndexView]) -> list[Figure]:
     found = overlay_of(list(indices.values()))
     series = list(zip((capital(view.title) for view in indices.values()), found.series, strict=True))
     facts = {"shared": found.shared, "series": [(name, extremes(found.years, one)) for name, one in series]}
-    return [Figure(lambda sheet: overlay(sheet, found.years, series, "Relative index", 2.3), facts=facts)]
+    sampled = [view.years for view in indices.values()]
+
+    def draw(sheet: Sheet) -> None:
+        overlay(sheet, found.years, series, "Relative index", sampled=sampled)
+
+    return [Figure(draw, facts=facts)]

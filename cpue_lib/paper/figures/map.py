@@ -68,7 +68,7 @@ def _draw(view: IndexView, cells: MapCells, sheet: Sheet) -> None:
             axes.plot(*corners.T, color=ACCENT, linewidth=1, zorder=5)
             corner = (corners[:, 0].max(), corners[:, 1].max())
             axes.annotate(
-                name, corner, (2, 0), va="top", textcoords="offset points", size=7, bbox=_BACKING, zorder=6
+                name, corner, (2, 0), va="top", textcoords="offset points", size=8.5, bbox=_BACKING, zorder=6
             )
     _scale(panels[0], box, cells)
 
@@ -115,6 +115,6 @@ def _scale(axes: Axes, box: Box, cells: MapCells) -> None:
         "axes fraction",
         "offset points",
         ha="center",
-        size=7,
+        size=8.5,
         bbox=_BACKING,
     )

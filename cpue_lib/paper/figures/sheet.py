@@ -206,22 +206,3 @@ def isolated(values: Floats) -> Mask:
     """The values between two gaps, which neither a line nor a band can show."""
     known = np.pad(np.isfinite(values), 1)
     return np.asarray(known[1:-1] & ~(known[:-2] | known[2:]))
-
-
-def boxes(axes: Axes, at: Floats | Ints, group: Ints, values: Floats, hidden: Sequence[bool]) -> None:
-    """Medians, quartiles and the central 95%. Single values are not drawn."""
-    shown = [n for n in np.unique(group) if not hidden[n]]
-    if not shown:
-        return
-    low, lower, median, upper, high = np.transpose(
-        [np.quantile(values[group == n], [0.025, 0.25, 0.5, 0.75, 0.975]) for n in shown]
-    )
-    from matplotlib.collections import PolyCollection
-
-    x = np.asarray(at)[shown]
-    corners = np.transpose(
-        [[x - 0.3, lower], [x + 0.3, lower], [x + 0.3, upper], [x - 0.3, upper]], (2, 0, 1)
-    )
-    axes.vlines(x, low, high, color=DARK, linewidth=0.6, zorder=1)
-    axes.add_collection(PolyCollection(list(corners), facecolor=LIGHT, edgecolor=DARK, linewidth=0.6))
-    axes.hlines(median, x - 0.3, x + 0.3, color=DARK, linewidth=1.3)

@@ -6,8 +6,10 @@ import numpy as np
 
 from cpue_lib.arrays import Floats
 from cpue_lib.diagnostics.comparison import FamilyScore
+from cpue_lib.diagnostics.confounding import Confounding
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.evidence import Evidence
+from cpue_lib.diagnostics.leaving_out import Shift, ThinLevel
 from cpue_lib.diagnostics.scaling import mohn_rho, on_shared_years, over_mean
 from cpue_lib.diagnostics.significance import Normality
 from cpue_lib.models.rows import Term
@@ -15,6 +17,14 @@ from cpue_lib.results.view.influence import InfluenceView, influence_view
 from cpue_lib.results.view.models import ComponentView
 from cpue_lib.results.view.residuals import ResidualsView, residuals_view
 from cpue_lib.results.view.sets import SetsView
+
+
+@dataclass(frozen=True)
+class ThinLevelView(Shift):
+    variable: str
+    level: str
+    sets: int
+    positive: int
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,9 @@ class DiagnosticsView:
     retrospective: dict[int, Floats] = field(default_factory=dict)  # by last year, the full series first
     mohn_rho: float | None = None
     normality: Normality | None = None
-    single_year: int | None = None  # that of the most influential set
+    single_set: Shift | None = None  # without the most influential set
+    thin_level: ThinLevelView | None = None
+    confounding: Confounding | None = None
     families: list[FamilyScore] = field(default_factory=list)
 
 
@@ -46,7 +58,6 @@ def diagnostics_view(
         for name, own in evidence.residuals.items()
     }
     peels = _peels(evidence, disclosure)
-    year = survey.year[single.position] if single else None
     fitted, probability = evidence.fitted_proportion, result.estimate.probability
     return DiagnosticsView(
         residuals={name: view for name, view in residuals.items() if view},
@@ -62,9 +73,16 @@ def diagnostics_view(
         retrospective=peels if len(peels) > 1 else {},
         mohn_rho=mohn_rho(peels, survey.years.tolist()),
         normality=evidence.normality,
-        single_year=None if year is None or disclosure.years[year] else int(survey.years[year]),
+        single_set=single and Shift(single.change, single.year),
+        thin_level=evidence.thin_level and _thin_level(evidence.thin_level, disclosure),
+        confounding=evidence.confounding,
         families=evidence.families,
     )
+
+
+def _thin_level(thin: ThinLevel, disclosure: Disclosure) -> ThinLevelView:
+    name = disclosure.level_names(thin.variable)[thin.level]
+    return ThinLevelView(thin.change, thin.year, thin.variable, name, thin.sets, thin.positive)
 
 
 def _peels(evidence: Evidence, disclosure: Disclosure) -> dict[int, Floats]:
