@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cpue_lib.errors import refuse, suggest
-from cpue_lib.paper import continuity, values
+from cpue_lib.paper import continuity, origin, values
 from cpue_lib.paper.catalogue import COMPARISON, Catalogue, Float, label_suffixes, makers_for
 from cpue_lib.paper.choices import with_choices
 from cpue_lib.paper.facts import facts
@@ -41,12 +41,14 @@ class Paper:
 
     def __init__(self, analysis: str | os.PathLike[str] = "analysis.yml", *, appendix: bool = False) -> None:
         path = Path(analysis)
-        self._study = study(path)
         folder = path.resolve().parent
         root = next(
             (parent for parent in (folder, *folder.parents) if (parent / "_quarto.yml").is_file()), folder
         )
-        self._words = Words([folder / "text", root / "templates" / "text"])
+        text_folders = [folder / "text", root / "templates" / "text"]
+        self._origin = origin.announce(path, text_folders)
+        self._study = study(path)
+        self._words = Words(text_folders)
         known = {name: facts(view) for name, view in self._study.indices.items()}
         self._facts = with_choices(known, self._words, label_suffixes(known))
         self._catalogue = Catalogue(self._study.indices, self._facts, self._words)
@@ -105,7 +107,7 @@ class Paper:
         if self._last and not self._last.shown and "QUARTO_PROJECT_DIR" in os.environ:
             lost = f"paper.{self._last.call} was not shown. Put each call last in a chunk of its own."
             marks.append(div(".cpue-warning", escape(lost)))
-        self._last = _Block(div(".cpue", "\n\n".join([*marks, content])))
+        self._last = _Block(div(".cpue", "\n\n".join([self._origin, *marks, content])))
         self._last.call = call
         return self._last
 
