@@ -1,9 +1,12 @@
 """Small analyses written from text, for the tests of reading."""
 
+import re
+
 import numpy as np
 import pytest
 
 from cpue_lib.errors import CpueError
+from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
 
@@ -46,3 +49,22 @@ def warnings(survey):
 
 def removed(survey):
     return {(removal.kind, removal.subject): removal.count for removal in survey.account.removals}
+
+
+def followed(message, key):
+    """The setting that a message recommends for this key, exactly as it is written there."""
+    return re.search(rf"'({key}: .+?)'(?= beside| under| or|[.;,])", str(message))[1]
+
+
+def values(scope, text):
+    return [None if np.isnan(value) else value for value in scope.numbers(Expression(text))]
+
+
+def names(scope, text):
+    """Each row's level."""
+    found = scope.labels(Expression(text))
+    return [None if code < 0 else found.names[code] for code in found.codes]
+
+
+def notes(scope):
+    return "\n".join(map(str, scope.table.columns.notes))

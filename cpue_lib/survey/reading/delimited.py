@@ -59,16 +59,21 @@ def _read_table(
         raw = _single_spaced(raw)
     sample = raw[:SAMPLE_BYTES].decode(errors="ignore")
     top = first_rows(sample, delimiter, min(lines, ROWS_SEARCHED))
-    header = header_position(top, wanted, header_row, name)
-    names = top[header]
-    if header == 0 and {len(row) for row in top[1:-1]} == {len(names) + 1} and re.match(r'.*\n"\d+"', sample):
-        names = ["", *names]  # R's write.table gives its row names no heading
+    if re.match(r'.*\n"\d+"', sample) and _lacks_one_name(top):
+        header, names = 0, ["", *top[0]]  # R's write.table gives its row names no heading
+    else:
+        header = header_position(top, wanted, header_row, name)
+        names = top[header]
     check_size(name, lines, len(names))
     columns = _read_regular(raw, delimiter, header + 1, len(names), lines)
     notes: tuple[str, ...] = ()
     if columns is None:
         columns, notes = _read_irregular(raw, numbers, delimiter, header + 1, len(names), name)
     return Grid(names, columns, numbers[header + 1 :][: len(columns[0].codes)], delimiter, notes)
+
+
+def _lacks_one_name(rows: list[list[str]]) -> bool:
+    return len(rows) > 2 and len(rows[0]) > 1 and {len(row) for row in rows[1:-1]} == {len(rows[0]) + 1}
 
 
 def _count_lines(raw: bytes) -> int:

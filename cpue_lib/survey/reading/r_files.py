@@ -1,9 +1,6 @@
 """R's .rds and .rda files. Only their data frames are converted, and no R code is run."""
 
-import bz2
 import datetime
-import gzip
-import lzma
 import warnings
 import zoneinfo
 from collections.abc import Collection, Iterator
@@ -16,9 +13,7 @@ import numpy as np
 import pandas as pd
 from rdata import conversion, parser
 
-from cpue_lib import limits
 from cpue_lib.arrays import Floats
-from cpue_lib.errors import refuse
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.cells import Cells
 from cpue_lib.survey.reading.frames import (
@@ -30,17 +25,17 @@ from cpue_lib.survey.reading.frames import (
     from_columns,
 )
 from cpue_lib.survey.reading.grid import Grid, choose_table
+from cpue_lib.survey.reading.r_parsing import parse
 
 Node = Any  # an object as rdata's parser gives it
 _TYPE = parser.RObjectType
-_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": SECONDS_IN_DAY, "weeks": 7 * SECONDS_IN_DAY}
 
 
 def read_r(path: Path, options: DataFile, wanted: Collection[str], name: str) -> Grid:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about text that is not in the stated encoding
-        parsed = parser.parse_data(_unpacked(path, name), extension=path.suffix.lower())
+        parsed = parse(path, name)
         reader = _Reader(options.encoding or parsed.extra.encoding or "utf-8")
         frames = reader.frames(parsed.object, path.stem)
         headers = {key: reader.attribute(frame, "names") for key, frame in frames.items()}
@@ -157,15 +152,3 @@ def _seconds_of_parts(*parts: Floats) -> Floats:
     months = np.datetime64("1900-01") + (year * 12 + month).astype("timedelta64[M]")
     days = (months.astype("datetime64[D]") - np.datetime64(0, "D")) / np.timedelta64(1, "D") + day - 1
     return np.asarray(days * SECONDS_IN_DAY + hour * 3600 + minute * 60 + second)
-
-
-def _unpacked(path: Path, name: str) -> bytes:
-    with path.open("rb") as file:
-        opener = _PACKED.get(file.read(2), open)
-    chunks, size = [], 0
-    with opener(path, "rb") as file:
-        while chunk := file.read(1 << 24):
-            chunks.append(chunk)
-            if (size := size + len(chunk)) > limits.FILE_BYTES:
-                raise refuse(name, f"unpacks past the limit of {limits.FILE_BYTES:,} bytes", "Save less.")
-    return b"".join(chunks)

@@ -1,7 +1,6 @@
 """What the workbook library does not tell: errors, formulas without a result, and some merged cells."""
 
 import io
-import posixpath
 import re
 import struct
 import zipfile
@@ -27,7 +26,7 @@ class Marks:
 
 
 def read_marks(path: Path, sheet: str) -> Marks:
-    if not zipfile.is_zipfile(path):
+    if not is_packed(path):
         return _of_xls(path, sheet)
     with zipfile.ZipFile(path) as book:
         if "content.xml" in book.namelist():
@@ -35,6 +34,12 @@ def read_marks(path: Path, sheet: str) -> Marks:
         if "xl/workbook.bin" in book.namelist():
             return _of_xlsb(book, sheet)
         return _of_xlsx(book, sheet)
+
+
+def is_packed(path: Path) -> bool:
+    """By its start, because an .xls file may have a zip archive inside it."""
+    with path.open("rb") as file:
+        return file.read(2) == b"PK"
 
 
 def cell_name(row: int, column: int) -> str:
@@ -53,12 +58,12 @@ def column_number(letters: str) -> int:
 
 def shows_date(path: Path, sheet: str, position: Position) -> bool:
     """Whether a cell's format shows more than a time. Only an .xlsx file is asked."""
-    if not zipfile.is_zipfile(path):
+    if not is_packed(path):
         return False
     with zipfile.ZipFile(path) as book:
         if "xl/styles.xml" not in book.namelist():
             return False
-        styles = ElementTree.fromstring(book.read("xl/styles.xml"))
+        styles = _xml(book, "styles.xml")
         cells = _xlsx_cells(book, _xlsx_part(book, sheet))
         style = next((int(cell.get("s", 0)) for at, cell in cells if at == position), 0)
     number = styles.findall("{*}cellXfs/{*}xf")[style].get("numFmtId")
@@ -72,17 +77,28 @@ def _local(element: ElementTree.Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
+def _part(book: zipfile.ZipFile, ending: str) -> str:
+    """Programs differ in the case and the slashes of a part's name."""
+    for name in book.namelist():
+        if f"/{name}".lower().replace("\\", "/").endswith(f"/{ending}".lower()):
+            return name
+    raise KeyError(ending)
+
+
+def _xml(book: zipfile.ZipFile, ending: str) -> ElementTree.Element:
+    return ElementTree.fromstring(book.read(_part(book, ending)))
+
+
 def _target(book: zipfile.ZipFile, workbook: str, link: str) -> str:
-    links = ElementTree.fromstring(book.read(f"xl/_rels/{workbook}.rels"))
-    target = next(entry.attrib["Target"] for entry in links if entry.get("Id") == link)
-    part = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-    return next(name for name in book.namelist() if name.lower() == part.lower())
+    targets = {entry.get("Id"): entry.get("Target", "") for entry in _xml(book, f"{workbook}.rels")}
+    return _part(book, targets[link].lstrip("./"))
 
 
 def _xlsx_part(book: zipfile.ZipFile, sheet: str) -> str:
-    sheets = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind("{*}sheets/*")
-    link = next(_local(entry)["id"] for entry in sheets if entry.get("name") == sheet)
-    return _target(book, "workbook.xml", link)
+    links = {
+        entry.get("name"): _local(entry)["id"] for entry in _xml(book, "workbook.xml").iterfind("{*}sheets/*")
+    }
+    return _target(book, "workbook.xml", links[sheet])
 
 
 def _xlsx_cells(book: zipfile.ZipFile, part: str) -> Iterator[tuple[Position, ElementTree.Element]]:
@@ -115,7 +131,7 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str) -> Marks:
     marks, part = Marks(), _xlsx_part(book, sheet)
     if not _has_special_cells(book, part):
         return marks
-    settings = ElementTree.fromstring(book.read("xl/workbook.xml")).find("{*}calcPr")
+    settings = _xml(book, "workbook.xml").find("{*}calcPr")
     awaits_excel = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
     for position, cell in _xlsx_cells(book, part):
         if cell.get("t") == "e":

@@ -25,6 +25,7 @@ from cpue_lib.survey.reading.sheet_marks import (
     Marks,
     Position,
     column_number,
+    is_packed,
     read_marks,
     shows_date,
 )
@@ -48,16 +49,21 @@ def read_workbook(path: Path, options: DataFile, wanted: Collection[str], name: 
     chosen = choose_table(words, options.sheet, wanted, name)
     check_size(name, sheets[chosen].height, len(tops[chosen][0]))
     header = header_position(tops[chosen], wanted, options.header_row, name)
-    marks = read_marks(path, chosen)
+    guessed = len(tops) > 1 and not options.sheet
+    notes = [f"was read from its sheet '{chosen}'."] if guessed else []
+    try:
+        marks = read_marks(path, chosen)
+    except Exception:  # the values were readable, so this must not refuse the file
+        marks = Marks()
+        notes.append("could not be searched for error cells, which would pass for blanks. Save it as .xlsx.")
     marks.merged += sheets[chosen].merged_cell_ranges or []
     rows = sheets[chosen].to_python(skip_empty_area=False)
     names, columns = _columns(rows, header, marks, partial(shows_date, path, chosen))
-    guessed = len(tops) > 1 and not options.sheet
     return Grid(
         names,
         columns,
         np.arange(len(columns[0].codes)) + header + 2,
-        notes=(f"was read from its sheet '{chosen}'.",) if guessed else (),
+        notes=tuple(notes),
         is_sheet=True,
         depends_on_use=guessed,
     )
@@ -145,7 +151,7 @@ def _all_on_one_day(values: list[Any]) -> bool:
 
 def _check_unpacked_size(path: Path, name: str) -> None:
     """A small workbook can unpack to gigabytes, or span billions of cells with one stray value."""
-    if not zipfile.is_zipfile(path):
+    if not is_packed(path):
         return
     with zipfile.ZipFile(path) as book:
         if sum(part.file_size for part in book.infolist()) > limits.FILE_BYTES:

@@ -6,6 +6,7 @@ from cpue_lib.errors import CpueError
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.checking import open_questions
 from cpue_lib.survey.drafting.draft import draft_analysis
 
 
@@ -90,3 +91,89 @@ def test_real_files(drafted, shared, name, catch, count):
     survey = read_surveys(spec)["all"]
     assert (spec.indices["all"].data.catch.text, *survey.account.sets_read.values()) == (catch, count)
     assert len(survey) > 0.95 * count and survey.position is not None
+
+
+@pytest.fixture
+def tows():
+    n = 120
+    frame = pd.DataFrame({"haul_id": np.arange(n), "year": 2001 + np.arange(n) // 20})
+    return frame.assign(catch_count=np.arange(n) % 4 * 2, duration=30 + np.arange(n) % 7)
+
+
+def read(file):
+    return read_surveys(load(file))["all"]
+
+
+def test_it_asks_which_survey_and_pools_none(drafted, tows):
+    other = tows[::2].assign(survey="GOA", catch_count=50)
+    file = drafted(pd.concat([other, tows.assign(survey="EBS")]))
+    assert read(file).catch.tolist() == tows.catch_count.tolist()
+    assert load(file).indices["all"].survey == "EBS survey"
+    assert "which survey is the index for?" in str(*open_questions(file))
+    assert "GOA (60)" in file.read_text(encoding="utf-8")
+
+
+def test_the_cruises_of_one_survey_are_not_several(drafted, tows):
+    file = drafted(tows.assign(survey=tows.year * 10))
+    assert len(read(file)) == 120 and not open_questions(file)
+
+
+def test_it_asks_which_species(drafted, tows):
+    file = drafted(pd.concat([tows.assign(species="cod"), tows[:9].assign(species="ling")]))
+    assert "which species is the index for?" in str(*open_questions(file))
+    assert (read(file).catch.tolist(), load(file).indices["all"].species.common) == (
+        tows.catch_count.tolist(),
+        "cod",
+    )
+
+
+def test_a_count_with_false_zeros_yields_to_the_weight(drafted, tows):
+    tows["catch_weight"] = tows.catch_count * 1.5
+    assert read(drafted(tows)).catch.tolist() == tows.catch_count.tolist()
+    tows.loc[:9, "catch_count"] = 0
+    assert read(drafted(tows)).catch.tolist() == tows.catch_weight.tolist()
+
+
+@pytest.mark.parametrize("lost", ["haul_id % 3 == 0", "year == 2003", "year == 2003 and catch_count > 0"])
+@pytest.mark.parametrize("blank", [np.nan, 0, -9])
+def test_an_effort_that_loses_data_yields_to_one_that_keeps_it(drafted, tows, lost, blank):
+    tows["effort"] = np.where(tows.eval(lost), blank, 2.5)
+    file = drafted(tows)
+    assert read(file).effort.tolist() == tows.duration.tolist()
+    assert "'effort' is left out" in file.read_text(encoding="utf-8")
+
+
+def test_factors_are_judged_together(drafted, tows):
+    for number, name in enumerate(["depth", "temperature", "salinity"]):
+        tows[name] = np.where(tows.haul_id % 13 == number, -9, 10 + tows.haul_id % 11)
+    file = drafted(tows)
+    assert list(read(file).variables) == ["year", "depth"]
+    assert "keeps 110 of 120 sets, in 6 years" in file.read_text(encoding="utf-8")
+
+
+def test_a_repeated_row_is_not_summed(drafted, tows):
+    file = drafted(pd.concat([tows, tows[5:6]]))
+    assert read(file).catch.tolist() == tows.catch_count.tolist()
+    assert "several_rows" not in file.read_text(encoding="utf-8")
+
+
+def test_the_species_comes_from_its_column_and_no_month_from_paperwork(drafted, tows):
+    tows = tows.rename(columns={"catch_count": "total_catch_wt_kg"}).assign(Common_name="test fish")
+    tows["DateofCalculation"] = tows.year * 10000 + (1 + tows.haul_id % 3) * 100 + 1
+    analysis = load(drafted(tows)).indices["all"]
+    assert (analysis.species.common, analysis.factors) == ("test fish", {})
+
+
+def test_a_datras_file_is_joined(drafted, tmp_path):
+    hauls = [f"HH,{year},{haul},30,20240101" for year in (2001, 2002) for haul in (1, 2)]
+    fish = ["HL,2001,1,126436,2,1.5", "HL,2002,2,126436,4,1", "HL,2002,1,127143,9,1"]
+    heads = (
+        "RecordType,Year,HaulNo,HaulDur,DateofCalculation",
+        "RecordType,Year,HaulNo,SpecCode,HLNoAtLngt,SubFactor",
+    )
+    (path := tmp_path / "exchange.csv").write_text("\n".join([heads[0], *hauls, heads[1], *fish]), "utf-8")
+    assert read(drafted(path)).catch.tolist() == [3, 0, 0, 4]
+
+
+def test_a_draft_that_stops_says_so(drafted, tows):
+    assert "it stops: all sets are from 2001" in str(*open_questions(drafted(tows.assign(year=2001))))

@@ -5,18 +5,14 @@ import pytest
 
 from cpue_lib.errors import CpueError
 from cpue_lib.spec.expression import Expression
+from tests.survey.support import names, notes
 
 X = Expression("x")
 YMD = Expression("year(x) * 10000 + month(x) * 100 + day(x)")
 
 
 def labels(scope):
-    found = scope.labels(X)
-    return [None if code < 0 else found.names[code] for code in found.codes]
-
-
-def notes(scope):
-    return "\n".join(map(str, scope.table.columns.notes))
+    return names(scope, "x")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import gzip
 import zipfile
 from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pyreadstat
@@ -18,21 +17,14 @@ from cpue_lib.errors import CpueError
 from cpue_lib.spec.expression import Expression
 from cpue_lib.survey.reading import delimited
 from cpue_lib.survey.reading.typed import SUFFIXES
+from tests.survey.support import notes, values
 
 reusing_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-
-
-def values(scope, text):
-    return [None if np.isnan(value) else value for value in scope.numbers(Expression(text))]
 
 
 def texts(scope, name):
     cells = scope.table.columns.cells(name)
     return list(cells.texts.iloc[cells.codes])
-
-
-def notes(scope):
-    return "\n".join(map(str, scope.table.columns.notes))
 
 
 def workbook(path, **sheets):

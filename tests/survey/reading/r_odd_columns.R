@@ -1,0 +1,15 @@
+# Writes r_odd_columns.rds: three invented sets, in columns of unusual classes.
+sets <- data.frame(n = c(1, 0, 3))
+sets$area <- addNA(factor(c("a", NA, "b")))
+sets$eastern <- structure(c(991348200, 1022904900, NA), class = c("POSIXct", "POSIXt"), tzone = "EDT")
+sets$endless <- structure(c(11473, Inf, NA), class = "Date")
+sets$parts <- as.POSIXlt(c("2001-05-31 22:30", "2002-06-01 04:15", NA), tz = "America/Chicago")
+sets$minutes <- as.difftime(c(90, 1590, NA), units = "mins")
+sets$hours <- as.difftime(c(1.5, 26.5, NA), units = "hours")
+sets$scaled <- scale(c(1, 2, 3))
+sets$wide <- matrix(1:6, 3)
+sets$lists <- list(1, 2:3, "x")
+sets$inner <- data.frame(a = 1:3, b = 4:6)
+sets$bytes <- as.raw(1:3)
+sets$serial <- 1:3
+saveRDS(sets, "r_odd_columns.rds")
