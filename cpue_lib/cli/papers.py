@@ -1,12 +1,15 @@
 """The commands that start and render papers."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from cpue_lib.cli.common import PATH
 from cpue_lib.errors import Problems, refuse
+
+ENGINES = click.Choice(["auto", "quarto", "builtin"])
 
 
 @click.command()
@@ -50,7 +53,7 @@ def new(folder: Path, analysis: Path | None, data: Path | None) -> None:
 )
 @click.option(
     "--engine",
-    type=click.Choice(["auto", "quarto", "builtin"]),
+    type=ENGINES,
     default="auto",
     help="By default Quarto if it is installed, and otherwise the built-in engine.",
 )
@@ -85,6 +88,39 @@ def render(
                 click.echo(f"Note: {note}", err=True)
             click.echo("\n".join([f"Engine: {done.engine}", *(f"Wrote {path}" for path in done.files)]))
     problems.stop_if_any()
+
+
+@click.command()
+@click.argument("folder", type=PATH, default=".")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default any that is free.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@click.option(
+    "--engine",
+    type=ENGINES,
+    default="auto",
+    help="By default the built-in engine, which is quicker, unless the paper needs Quarto.",
+)
+def preview(folder: Path, port: int, no_browser: bool, engine: str) -> None:
+    """Show the paper in FOLDER in a browser, rebuilt on every save.
+
+    It follows the prose, analysis.yml and the data. Only this computer can see the page.
+
+    \b
+    Example:
+      cpue preview my-paper
+    """
+    import threading
+    import webbrowser
+
+    from cpue_lib.publish.preview.loop import preview as run_preview
+
+    def announce(url: str) -> None:
+        click.echo(f"Previewing {folder} at {url}\nPress Ctrl+C to stop.")
+        if not no_browser:  # some browsers keep their caller waiting
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    with suppress(KeyboardInterrupt):
+        run_preview(folder, engine, port, announce, click.echo)
 
 
 @click.command()
@@ -133,4 +169,4 @@ def upgrade(folder: Path) -> None:
     click.echo("\n".join(upgrade_project(folder)) or "The templates are up to date.")
 
 
-COMMANDS = [new, render, reword, upgrade]
+COMMANDS = [new, render, preview, reword, upgrade]

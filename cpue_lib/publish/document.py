@@ -98,23 +98,25 @@ class Document:
         name: str = self.metadata.get("project", {}).get("output-dir", "_output")
         return self.root / name / self.folder.relative_to(self.root)
 
-    def sources(self) -> dict[str, Path]:
-        """What the documents are made from, besides analysis and data, by path from the project's root."""
+    def inputs(self) -> set[Path]:
+        """The project's files that the paper names or uses, besides analysis and data. Some may be absent."""
         texts = [self.path]
         for path in texts:
-            included = (resolve(name, self.folder, self.root) for name in INCLUDE.findall(read_text(path)))
-            texts += [
-                other.resolve() for other in included if other.is_file() and other.resolve() not in texts
-            ]
-        images = ["".join(names) for path in texts for names in _IMAGE.findall(read_text(path))]
-        used = [self.root / PROJECT, *texts, *_paths_in(self.metadata)]
-        used += [resolve(name.replace("\\", "/"), self.folder, self.root) for name in images]
-        used += [*(self.root / "templates").rglob("*"), *(self.folder / "text").glob("*")]
+            names = INCLUDE.findall(read_text(path)) if path.is_file() else []
+            included = (resolve(name, self.folder, self.root).resolve() for name in names)
+            texts += [other for other in included if other not in texts]
+        found = [names for path in texts if path.is_file() for names in _IMAGE.findall(read_text(path))]
+        images = [resolve("".join(names).replace("\\", "/"), self.folder, self.root) for names in found]
+        templates = [*(self.root / "templates").rglob("*"), *(self.folder / "text").rglob("*")]
+        return {self.root / PROJECT, *texts, *_paths_in(self.metadata), *images, *templates}
+
+    def sources(self) -> dict[str, Path]:
+        """The inputs that exist, and the shipped texts, by path from the project's root."""
         shipped = project_defaults()
         found = {
             path.relative_to(shipped).as_posix(): path for path in (shipped / "templates/text").rglob("*.*")
         }
-        for path in (path.resolve() for path in used if path.is_file()):
+        for path in (path.resolve() for path in sorted(self.inputs()) if path.is_file()):
             inside = path.is_relative_to(self.root)
             found[path.relative_to(self.root).as_posix() if inside else f"outside/{path.name}"] = path
         return dict(sorted(found.items()))
@@ -140,11 +142,17 @@ def papers_under(folder: Path) -> list[Path]:
     return found
 
 
-def open_document(folder: Path) -> Document:
+def paper_folder(folder: Path) -> Path:
+    """From a paper's folder or its paper.qmd."""
     path = folder if folder.name == PAPER else folder / PAPER
     if not path.is_file():
         raise refuse(folder, f"holds no {PAPER}", "Name a paper's folder, or start one with 'cpue new'.")
-    folder = path.parent.resolve()
+    return path.parent.resolve()
+
+
+def open_document(folder: Path) -> Document:
+    path = folder if folder.name == PAPER else folder / PAPER
+    folder = paper_folder(folder)
     if (root := project_root(folder)) is None:
         remedy = "Move the folder into its project, or copy _quarto.yml and templates/ from a new one."
         raise refuse(path, f"is not inside a project: no {PROJECT} with 'cpue-format' was found", remedy)

@@ -1,0 +1,1 @@
+"""`cpue preview`: the paper in a browser, rebuilt on every save."""
