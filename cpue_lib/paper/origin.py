@@ -4,7 +4,6 @@ Under `cache` or `freeze`, Quarto shows earlier output and runs no Python. So th
 was computed from, and the filter compares that with the files. No format prints the record.
 """
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable
@@ -12,6 +11,7 @@ from pathlib import Path
 
 from cpue_lib.files import checksum, path_from, project_defaults, read_text
 from cpue_lib.paper import copies
+from cpue_lib.paper.digests import digest
 from cpue_lib.paper.markdown import Markdown, div, escape, fenced
 from cpue_lib.results.fingerprint import SALT, fingerprint
 from cpue_lib.results.revisions.previous import previous_files
@@ -42,25 +42,12 @@ def _record(analysis: Path, text_folders: Iterable[Path], root: Path) -> str:
     inputs += [path for folder in text_folders for path in (folder, *folder.rglob("*"))]
     prose = [path for pattern in ("*.qmd", "_*.md") for path in analysis.resolve().parent.glob(pattern)]
     record = {
-        "inputs": {path_from(root, path): _digest(path) for path in inputs},
-        "prose": {path_from(root, path): _digest(path) for path in prose},
+        "inputs": {path_from(root, path): digest(path) for path in inputs},
+        "prose": {path_from(root, path): digest(path) for path in prose},
         "fingerprint": _fingerprint(analysis, spec),
         "bibliography": str(project_defaults() / "templates" / "references.bib"),
     }
     return json.dumps(record)
-
-
-def _digest(path: Path) -> str:
-    """SHA-1, the only hash that Pandoc has: of a file's bytes, of a folder's names, or empty."""
-    try:
-        if path.is_dir():
-            return hashlib.sha1(
-                "\n".join(sorted(child.name for child in path.iterdir())).encode()
-            ).hexdigest()
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha1").hexdigest()
-    except OSError:
-        return ""
 
 
 def _fingerprint(analysis: Path, spec: Spec) -> str:

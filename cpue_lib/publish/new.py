@@ -13,19 +13,19 @@ from cpue_lib.files import json_bytes, path_from, project_defaults, read_text, w
 from cpue_lib.paper.words import Words
 from cpue_lib.publish.document import PAPER, project_root
 from cpue_lib.publish.upgrade import project_files
+from cpue_lib.results.revisions.previous import previous_files
 from cpue_lib.spec.analysis import Species
-from cpue_lib.spec.load import load
+from cpue_lib.spec.load import Spec, load
 from cpue_lib.spec.schema import json_schema
 
 ANALYSIS, SCHEMA = "analysis.yml", "analysis.schema.json"
-# Each key that holds a path, under the key of its section.
-_PATH_KEYS = (("sets", "file"), ("animals", "file"), ("previous", "archive"), ("previous", "csv"))
 
 
 def from_analysis(folder: Path, analysis: Path) -> list[Path]:
-    indices = list(load(analysis).indices.values())
+    spec = load(analysis)
+    indices = list(spec.indices.values())
     in_place = (folder / ANALYSIS).resolve() == analysis.resolve()
-    text = None if in_place else _relocated(read_text(analysis), analysis.absolute().parent, folder)
+    text = None if in_place else _relocated(read_text(analysis), spec, folder)
     surveys = list(dict.fromkeys(index.survey for index in indices))
     return _start(
         folder, text, list(dict.fromkeys(index.species for index in indices)), surveys, len(indices)
@@ -62,25 +62,27 @@ def _start(
     return [folder / ANALYSIS, folder / PAPER]
 
 
-def _relocated(text: str, origin: Path, folder: Path) -> str:
+def _relocated(text: str, spec: Spec, folder: Path) -> str:
     """The analysis, comments and all, with its paths starting from another folder."""
-    found = {node.start_mark.index: node for node in _path_nodes(yaml.compose(text, yaml.BaseLoader), "")}
+    files = {*spec.data_files(), *previous_files(spec)}
+    found = {node.start_mark.index: node for node in _path_nodes(yaml.compose(text, yaml.BaseLoader), files)}
     for start, node in sorted(found.items(), reverse=True):
         old = text[start : node.end_mark.index]
         anchor = old.split()[0] + " " if old.startswith("&") else ""
-        new = json.dumps(
-            path_from(folder, origin / node.value.strip().replace("\\", "/")), ensure_ascii=False
-        )
+        new = json.dumps(path_from(folder, spec.resolve(node.value.strip())), ensure_ascii=False)
         text = text[:start] + anchor + new + old[len(old.rstrip()) :] + text[node.end_mark.index :]
     return text
 
 
-def _path_nodes(node: yaml.Node | None, section: str) -> Iterator[yaml.ScalarNode]:
-    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
-        if not isinstance(value, yaml.ScalarNode):
-            yield from _path_nodes(value, section if key.value == "<<" else key.value)
-        elif value.value not in ("", "null", "~") and (
-            (section, key.value) in _PATH_KEYS
-            or (key.value == "sets" and section not in ("factors", "columns"))
-        ):
-            yield value
+def _path_nodes(node: yaml.Node, files: set[str], key: str = "") -> Iterator[yaml.ScalarNode]:
+    """The values that name one of the analysis's files, or an archive that holds one."""
+    if isinstance(node, yaml.MappingNode):
+        for name, value in node.value:
+            yield from _path_nodes(value, files, name.value)
+    elif isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            yield from _path_nodes(item, files, key)
+    elif isinstance(node, yaml.ScalarNode) and (path := node.value.strip()):
+        holds_one = key == "archive" and any(file.startswith(path.rstrip("/\\") + "/") for file in files)
+        if path in files or holds_one:
+            yield node

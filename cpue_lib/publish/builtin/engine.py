@@ -13,36 +13,38 @@ from typing import Any
 
 from cpue_lib.errors import CpueError, Problem, refuse
 from cpue_lib.files import path_from, project_defaults
-from cpue_lib.publish.builtin.execute import execute, start_python
+from cpue_lib.publish.builtin.execute import Python, execute
 from cpue_lib.publish.builtin.options import FILES, IN_DOCUMENT, METADATA, ignored, needs_quarto
 from cpue_lib.publish.builtin.source import Source
 from cpue_lib.publish.document import Document, as_list, merged
-from cpue_lib.publish.tools import WRITERS, Built, Job, Program, run
+from cpue_lib.publish.tools import WRITERS, Built, Job, run
 
 _FEATURES = Path(__file__).with_name("features.lua")
 _SHIPPED = project_defaults() / "templates" / "engine"
+_GENERATED_TABLE = re.compile(  # as paper/tables/writers.py gives it
+    r"(?P<start>^::: \{#tbl-[^}]+\}\n)(?P<typst>```\{=typst\}[^`]+```)\s+"
+    r"(?P<html>```\{=html\}[^`]+```)\s+(?P<docx>```\{=openxml\}[^`]+```)\s+",
+    re.MULTILINE,
+)
 _EARLY = ("pre-ast", "post-ast", "pre-quarto")
 _STOPPING = ("Could not fetch resource", "Duplicate identifier", "Could not convert TeX math")
 
 
-def build(job: Job, python: Program | None = None) -> Built:
-    """`python` is a worker that was started ahead for this job."""
-    python = python or start_python(job)
-    try:
-        with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
-            return _build(job, python, Path(scratch))
-    finally:
-        python.stop()
+def build(job: Job, python: Python | None = None) -> Built:
+    with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
+        return _build(job, python or Python(), Path(scratch))
 
 
-def _build(job: Job, python: Program, scratch: Path) -> Built:
+def _build(job: Job, python: Python, scratch: Path) -> Built:
     document, source = job.document, Source(job.document)
     options = {name: _options(document, WRITERS[name]) for name in job.formats}
     metadata = {name: _metadata(options[name], source, job) for name in job.formats}
     notes = list(source.notes)
     for given in options.values():
         notes += ignored(given, {*IN_DOCUMENT, *source.keys_shown}, document.path)
-    (scratch / "paper.md").write_text(execute(source.pieces, document, python, scratch), encoding="utf-8")
+    markdown = execute(source.pieces, job, python, scratch)
+    for name in job.formats:
+        (scratch / f"{name}.md").write_text(_tables_for(WRITERS[name], markdown), encoding="utf-8")
     # The Typst template asks for Quarto's own definitions, which only Quarto's features use.
     (scratch / "templates").mkdir()
     (scratch / "templates" / "definitions.typ").touch()
@@ -57,6 +59,11 @@ def _build(job: Job, python: Program, scratch: Path) -> Built:
         notes += said
     engine = f"built-in (pypandoc-binary {version('pypandoc-binary')}, Typst {version('typst')})"
     return Built(engine, contents, notes)
+
+
+def _tables_for(writer: str, markdown: str) -> str:
+    """A generated table comes in every format, and Pandoc is slow to read those that it will drop."""
+    return _GENERATED_TABLE.sub(lambda found: found["start"] + found[writer] + "\n\n", markdown)
 
 
 def _metadata(options: dict[str, Any], source: Source, job: Job) -> dict[str, Any]:
@@ -119,7 +126,12 @@ def _convert(
 ) -> tuple[bytes, list[str]]:
     settings, out = scratch / f"{name}.json", scratch / f"out.{WRITERS[name]}"
     settings.write_text(json.dumps(metadata, ensure_ascii=False), encoding="utf-8")
-    places = [scratch / "paper.md", f"--output={out}", f"--metadata-file={settings}", f"--data-dir={scratch}"]
+    places = [
+        scratch / f"{name}.md",
+        f"--output={out}",
+        f"--metadata-file={settings}",
+        f"--data-dir={scratch}",
+    ]
     said = run([_pandoc(), *places, *_arguments(document, name, options)], document.folder)
     warnings = [
         " ".join(w.split()) for w in re.findall(r"^\[WARNING\] (.*(?:\n  .*)*)", said.text, re.MULTILINE)

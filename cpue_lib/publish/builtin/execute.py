@@ -7,28 +7,47 @@ from pathlib import Path
 
 from cpue_lib.errors import CpueError, Problem, refuse
 from cpue_lib.paper.markdown import FIGURES
+from cpue_lib.publish.builtin import reuse
 from cpue_lib.publish.builtin.messages import Cell, Output, Request
 from cpue_lib.publish.builtin.outputs import as_markdown
 from cpue_lib.publish.builtin.source import Code
 from cpue_lib.publish.document import Document
-from cpue_lib.publish.tools import Job, Program
+from cpue_lib.publish.tools import Job, Program, Said
 
 
-def start_python(job: Job, imports: Sequence[str] = ()) -> Program:
-    """A worker that waits for its cells, and meanwhile imports the given modules."""
-    environment = job.environment | {
-        "QUARTO_PROJECT_DIR": str(job.document.root),
-        "QUARTO_FIG_FORMAT": "png" if "docx" in job.formats else "svg",
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-    }
-    command = [sys.executable, "-m", "cpue_lib.publish.builtin.worker", *imports]
-    return Program(command, job.document.folder, environment)
+class Python:
+    """Gives each run a new process, so that nothing of the last one lingers."""
+
+    def __init__(self) -> None:
+        self._waiting: Program | None = None
+
+    def start_ahead(self, job: Job) -> None:
+        """Load the libraries now, for a later run of a job like this one."""
+        self._waiting = self._waiting or self._start(job, "cpue_lib.paper.paper")
+
+    def run(self, job: Job, request: Request) -> Said:
+        program, self._waiting = self._waiting or self._start(job), None
+        return program.finish(pickle.dumps(request))
+
+    def stop(self) -> None:
+        if self._waiting:
+            self._waiting.stop()
+
+    def _start(self, job: Job, *imports: str) -> Program:
+        environment = job.environment | {
+            "QUARTO_PROJECT_DIR": str(job.document.root),
+            "QUARTO_FIG_FORMAT": "png" if "docx" in job.formats else "svg",
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        }
+        command = [sys.executable, "-m", "cpue_lib.publish.builtin.worker", *imports]
+        return Program(command, job.document.folder, environment)
 
 
-def execute(pieces: Sequence[str | Code], document: Document, python: Program, scratch: Path) -> str:
+def execute(pieces: Sequence[str | Code], job: Job, python: Python, scratch: Path) -> str:
     """The paper as Markdown, with each piece of code replaced by what it displays."""
+    document = job.document
     runs = [piece for piece in pieces if isinstance(piece, Code) and piece.options["eval"]]
-    outputs = iter(_run(runs, document, python, scratch) if runs else [])
+    outputs = iter(_outputs(runs, job, python, scratch) if runs else [])
     for earlier in (document.folder / FIGURES).glob("cell.*"):
         earlier.unlink(missing_ok=True)
     parts = []
@@ -40,12 +59,21 @@ def execute(pieces: Sequence[str | Code], document: Document, python: Program, s
     return "".join(parts)
 
 
-def _run(runs: list[Code], document: Document, python: Program, scratch: Path) -> list[list[Output]]:
+def _outputs(runs: list[Code], job: Job, python: Python, scratch: Path) -> list[list[Output]]:
     cells = [Cell(code.text, code.options["error"]) for code in runs]
-    request = Request(cells, _figure_inches(document), scratch / "outputs")
-    said = python.finish(pickle.dumps(request))
+    kept = reuse.place_for(cells, job)
+    if kept and (earlier := reuse.recall(kept, job)):
+        return earlier
+    outputs = _run(runs, Request(cells, _figure_inches(job.document), scratch / "outputs"), job, python)
+    if kept:
+        reuse.remember(kept, outputs)
+    return outputs
+
+
+def _run(runs: list[Code], request: Request, job: Job, python: Python) -> list[list[Output]]:
+    said = python.run(job, request)
     if not request.outputs.exists():
-        raise refuse(document.path, "Python did not start:", said.text.strip())
+        raise refuse(job.document.path, "Python did not start:", said.text.strip())
     outputs = list(_read(request.outputs))
     for code, shown in zip(runs, outputs, strict=False):
         _require_no_error(code, shown)

@@ -9,19 +9,17 @@ from cpue_lib.errors import CpueError
 from cpue_lib.paper import copies
 from cpue_lib.publish import quarto
 from cpue_lib.publish.builtin import engine as builtin
-from cpue_lib.publish.builtin.execute import start_python
+from cpue_lib.publish.builtin.execute import Python
 from cpue_lib.publish.document import open_document, paper_folder
 from cpue_lib.publish.preview.server import Server, page
 from cpue_lib.publish.preview.watching import Watcher
-from cpue_lib.publish.tools import Built, Job, Program
+from cpue_lib.publish.tools import Built, Job
 
 
 class _Builder:
-    """Each build has a new Python, so nothing of the last one lingers. It loads while the author writes."""
-
     def __init__(self, folder: Path, engine: str) -> None:
         self._folder, self._engine = folder, engine
-        self._python: Program | None = None
+        self.python = Python()
         self._job: Job | None = None
 
     def build(self) -> Built:
@@ -30,21 +28,17 @@ class _Builder:
         return Built(built.engine, built.contents, [*copies.notices(job.document.root), *built.notes])
 
     def _build_in(self, job: Job) -> Built:
-        python, self._python = self._python, None
         try:
-            return builtin.build(job, python)
+            return builtin.build(job, self.python)
         except CpueError as error:
             if self._engine == "auto" and "needs Quarto" in str(error) and quarto.usable():
                 return quarto.build(job)
             raise
 
     def get_ready(self) -> None:
-        if self._job and not self._python and self._engine != "quarto":
-            self._python = start_python(self._job, ["cpue_lib.paper.paper"])
-
-    def stop(self) -> None:
-        if self._python:
-            self._python.stop()
+        """Python loads while the author writes."""
+        if self._job and self._engine != "quarto":
+            self.python.start_ahead(self._job)
 
 
 def preview(
@@ -63,7 +57,7 @@ def preview(
                 builder.get_ready()
                 watcher.wait_for_change()
         finally:
-            builder.stop()
+            builder.python.stop()
             server.shutdown()
 
 

@@ -52,7 +52,7 @@ local function start_appendix(header)
   targets[header.identifier] = { name = name("apx", "prefix"), number = letter }
   local title = without_own_name(header.content)
   header.content = pandoc.Inlines(name("apx", "title") .. " " .. letter .. (#title > 0 and ": " or "")) .. title
-  header.classes = { "unnumbered", "cpue-appendix" }
+  header.classes = { "unnumbered", not header.classes:includes("run-on") and "cpue-new-page" or nil }
   return header
 end
 

@@ -14,7 +14,7 @@ local function read(path)
   return content
 end
 
--- As `_digest` in cpue_lib/paper/origin.py: of a file's bytes, of a folder's names, or empty.
+-- As in cpue_lib/paper/digests.py: of a file's bytes, of a folder's names, or empty.
 local function digest(path)
   local is_folder, names = pcall(pandoc.system.list_directory, path)
   if is_folder then table.sort(names) end
@@ -71,6 +71,9 @@ return function(doc)
     end,
     Div = function(div) generated = generated or div.classes:includes("cpue") end,
   })
+  if generated and #texts == 0 then
+    common.refuse("Quarto stored this paper's results under an earlier cpue-lib. " .. REMEDY)
+  end
   local fingerprints = pandoc.List({})
   for i, text in ipairs(texts) do
     local record = pandoc.json.decode(text, false)
