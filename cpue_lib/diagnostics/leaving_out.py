@@ -140,7 +140,7 @@ class _OneStep:
     def of(cls, result: IndexResult, name: str, fit: Fit, own: Residuals) -> "_OneStep":
         survey, family = result.survey, fit.family
         observed = name == POSITIVE and result.analysis.model.in_force.margins == "observed"
-        means = np.nan_to_num(fit.design.year_means(observed))
+        means = np.nan_to_num(fit.year_means(observed))
         if family.has_ceiling:
             means *= 1 - family.mean(means @ fit.beta)[:, None]
         x = fit.design.at({key: variable.codes[own.sets] for key, variable in survey.variables.items()})

@@ -126,6 +126,7 @@ class Sections:
             "differing": differing,
             "table": partial(floats, "tbl"),
             "figure": partial(floats, "fig"),
+            "for_each": lambda name: Markdown("\n\n".join(text(name, each) for each in self._facts.values())),
             "own": text if index == self._first["name"] else differing,
             "ref": reference,
             "refs": lambda *labels: _cited(item for label in labels for item in labelled(label)),

@@ -39,17 +39,17 @@ confounded.figure: "{{ figure | amount }}"
 confounded.threshold: any
 confounded.flag: confounding with year
 
-nearly_confounded.check: Largest variance inflation of the year effects by one variable
+nearly_confounded.check: Variance inflation of year effects by one variable
 nearly_confounded.figure: "{{ figure | significant }}{% if confounding %} ({{ confounding.factor }}){% endif %}"
 nearly_confounded.threshold: above {{ threshold | given }}
 nearly_confounded.flag: near confounding with year
 
-single_set.check: Largest change in any year’s index without one {{ set }}
+single_set.check: Largest change in any year without one {{ set }}
 single_set.figure: "{{ figure | percent }} ({{ single_year }})"
 single_set.threshold: above {{ (100 * threshold) | given }}%
 single_set.flag: an influential single {{ set }}
 
-thin_level.check: Largest change in any year’s index without one thin level
+thin_level.check: Largest change in any year without one thin level
 thin_level.figure: "{% if thin_level %}{{ figure | percent }} ({{ thin_level.year }}){% else %}none thin{% endif %}"
 thin_level.threshold: above {{ (100 * threshold) | given }}%
 thin_level.flag: a thin level that steers the index

@@ -35,7 +35,7 @@ def test_a_misspelt_level_is_flagged_and_named(tmp_path, monkeypatch):
     assert check.flagged
     assert check.figure == pytest.approx(largest_change(tmp_path, sets, sets["area"] == "souht"))
     assert "Without the one set with area “souht” (one with a catch)" in text
-    assert "is spelt almost like “south”" in text
+    assert "is spelled almost like “south”" in text
 
 
 @pytest.mark.parametrize(("sets", "model"), [(simulate(), {}), (misspelt(), {"average": "predictions"})])

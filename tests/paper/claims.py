@@ -119,7 +119,7 @@ def _size(r):
     return set(r.caught.size())
 
 
-@claim("The share with a catch in those years ranged from # to #")
+@claim("The yearly share with a catch ranged from # to #")
 def _shares(r):
     return r.caught.mean().min(), r.caught.mean().max()
 
@@ -322,14 +322,14 @@ def _single_set(r, year, direction):
     return [change if direction == "higher" else -change]
 
 
-@claim(r"The level “_” of _, which holds # sets?, is spelt almost like “_”")
+@claim(r"The level “_” of _, which holds # sets?, is spelled almost like “_”")
 def _misspelt(r, level, factor, likely):
     counts = r.sets[factor].value_counts()
     assert counts[likely] > counts[level]
     return [counts[level]]
 
 
-@claim("_ is nearly confounded with year: .* by up to # times")
+@claim("_ is nearly confounded with year: .* by up to #")
 def _nearly_confounded(r, factor):
     assert factor.lower() in r.sets
     return [r.evidence.checks["nearly_confounded"].figure]

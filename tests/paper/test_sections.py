@@ -37,7 +37,7 @@ def test_the_index_comes_first_and_the_diagnostics_last(tmp_path):
         *("fig-comparison", "tbl-comparison"),
     ]
     appendix = paper.text("appendix")
-    assert len(re.findall(r"^# .*\.appendix\}$", appendix, re.MULTILINE)) == 3
+    assert len(re.findall(r"^# .*\.appendix .*\}$", appendix, re.MULTILINE)) == 3
     diagnostics = labels(appendix.partition("# Diagnostics")[2])
     assert {"fig-residuals-binomial", "fig-influence", "fig-retrospective-counts"} <= set(diagnostics)
 

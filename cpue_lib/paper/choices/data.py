@@ -74,7 +74,7 @@ def _paired(own: Facts, label: str, test: Any) -> Facts:
         return known | {"outcome": "withheld"}
     if not test.differing:
         return known | {"outcome": "no differences"}
-    return known | vars(test) | {"outcome": "significant" if test.p < 0.05 else "not significant"}
+    return {**known, **vars(test), "outcome": "significant" if test.p < 0.05 else "not significant"}
 
 
 def _factors(own: Facts, first: Facts) -> Facts:
@@ -113,6 +113,8 @@ def _factor(factor: Facts, own: Facts, first: Facts) -> Facts:
 
 def _form(factor: Facts, fitted_df: Sequence[int]) -> str:
     kind = factor["kind"]
+    if kind == "spline" and not fitted_df:
+        return "unused spline"
     if kind == "spline" and any(df != factor["df"] for df in fitted_df):
         return "reduced spline"
     if kind in _CONTINUOUS:

@@ -100,7 +100,7 @@ def _sas_conventions(own: Facts, first: Facts) -> str | None:
 
 
 def _margins(own: Facts) -> str | None:
-    if not any(len(component["terms"]) > 1 for component in own["components"].values()):
+    if all({"year", *each["covariates"]}.issuperset(each["terms"]) for each in own["components"].values()):
         return None
     if _structure(own) != "delta" or own["conventions"].margins != "observed":
         return "equal"

@@ -40,7 +40,7 @@ def _of_a_variable(view: IndexView, finding: Any) -> dict[str, Any] | None:
     if finding is None:
         return None
     in_model = any(finding.variable in term for part in view.components.values() for term in part.terms)
-    return vars(finding) | {"factor": view.analysis.label(finding.variable), "in_model": in_model}
+    return {**vars(finding), "factor": view.analysis.label(finding.variable), "in_model": in_model}
 
 
 def _component(view: IndexView, part: ComponentView) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from cpue_lib.paper.figures.data import bubbles, panel_rows
+from cpue_lib.paper.figures.data import bubbles
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.index import extremes
 from cpue_lib.paper.figures.sheet import DARK, GREY, LEFT, WIDTH, Sheet, series_style, with_gaps
@@ -14,7 +14,7 @@ from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.influence import InfluenceView
 from cpue_lib.spec.families import BINOMIAL
 
-_TERMS_IN_A_FIGURE = 4
+_TERMS_IN_A_FIGURE = 2  # side by side, so that two figures fit on a page
 
 
 def influence(view: IndexView) -> list[Figure]:
@@ -58,37 +58,33 @@ def cdi(view: IndexView) -> list[Figure]:
 
 
 def _cdi(view: IndexView, name: str, influences: list[InfluenceView], sheet: Sheet) -> None:
-    label = view.analysis.label
-    by_variable = {each.variable: each for each in influences}
-    height = float(np.clip(0.085 * np.ptp(view.years), 1.2, 1.9))
-    rows = panel_rows(list(by_variable), 2)
-    for row in rows:
-        across = len(rows[0])
-        side = 0.75 if across > 1 else 1.6
-        titles = [capital(label(variable)) if len(influences) > 1 else "" for variable in row]
-        tops = sheet.row(titles, 0.8, 0.06, across, right=side + 0.2)
-        start = sheet.height
-        for number, (top, variable) in enumerate(zip(tops, row, strict=True)):
-            each, width, left = by_variable[variable], sheet.width_of(top), number * WIDTH / across + LEFT
-            names = view.described.factors[variable].groups
-            effect, at = each.effect, np.arange(len(names))
-            top.axhline(1, color=GREY, linewidth=0.5)
-            top.vlines(
-                at, np.exp(effect - each.effect_se), np.exp(effect + each.effect_se), color=DARK, lw=0.9
-            )
-            top.plot(at, np.exp(effect), "o", color=DARK)
-            sheet.ratios(top.yaxis, 3)
-            top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
-            sheet.label(top, y="Odds ratio" if distribution(view, name) == BINOMIAL else "Multiplier")
-            middle = sheet.panel(left, start, width, height)
-            pitch = min(1.3 * height / (np.ptp(view.years) + 1.4), width / len(names))
-            bubbles(middle, view.years, each.shares, pitch, upright=True)
-            sheet.years(middle, view.years, vertical=True)
-            sheet.levels(middle, names)
-            right = sheet.panel(left + width + 0.08, start, side, height)
-            right.axvline(1, color=GREY, linewidth=0.5)
-            right.plot(*with_gaps(view.years, each.annual)[::-1], "o-", color=DARK, ms=2, lw=0.8)
-            right.set(yticks=[], ylim=middle.get_ylim())
-            sheet.ratios(right.xaxis, 2 if across > 1 else 3)
-            sheet.label(right, x="Influence")
-        sheet.height = max(sheet.height, start + height + 0.42)
+    across = len(influences)
+    height = float(np.clip(0.085 * np.ptp(view.years), 1.2, 1.8))
+    side = 0.75 if across > 1 else 1.6
+    titles = [capital(view.analysis.label(each.variable)) if across > 1 else "" for each in influences]
+    tops = sheet.row(titles, 0.8, 0.06, right=side + 0.2)
+    start = sheet.height
+    for number, (top, each) in enumerate(zip(tops, influences, strict=True)):
+        width, left = sheet.width_of(top), number * WIDTH / across + LEFT
+        names = view.described.factors[each.variable].groups
+        effect, at = each.effect, np.arange(len(names))
+        top.axhline(1, color=GREY, linewidth=0.5)
+        top.vlines(at, np.exp(effect - each.effect_se), np.exp(effect + each.effect_se), color=DARK, lw=0.9)
+        top.plot(at, np.exp(effect), "o", color=DARK)
+        sheet.ratios(top.yaxis, 3)
+        top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
+        sheet.label(top, y="Odds ratio" if distribution(view, name) == BINOMIAL else "Multiplier")
+
+        middle = sheet.panel(left, start, width, height)
+        pitch = min(1.3 * height / (np.ptp(view.years) + 1.4), width / len(names))
+        bubbles(middle, view.years, each.shares, pitch, upright=True)
+        sheet.years(middle, view.years, vertical=True)
+        sheet.levels(middle, names)
+
+        right = sheet.panel(left + width + 0.08, start, side, height)
+        right.axvline(1, color=GREY, linewidth=0.5)
+        right.plot(*with_gaps(view.years, each.annual)[::-1], "o-", color=DARK, ms=2, lw=0.8)
+        right.set(yticks=[], ylim=middle.get_ylim())
+        sheet.ratios(right.xaxis, 2 if across > 1 else 3)
+        sheet.label(right, x="Influence")
+    sheet.height = max(sheet.height, start + height + 0.42)

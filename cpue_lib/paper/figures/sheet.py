@@ -51,6 +51,7 @@ _COLOURS = (DARK, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#00000
 _RATIO_STEPS = (1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 2, 5, 10, 100, 1000)
 _DASHES = ("-", "--", "-.", ":")
 _CHARACTER, _LINE = 0.062, 0.135  # inches, at the size of tick labels
+_TIGHT: dict[str, Any] = {"linespacing": 1.05}  # STIX would leave room for mathematics
 LEFT, _RIGHT, _TITLE = 0.62, 0.1, 0.2
 
 
@@ -108,7 +109,7 @@ class Sheet:
         self.height = top + height + below
         panels = [self.panel(n * cell + left, top, cell - left - right, height) for n in range(len(titles))]
         for axes, title in zip(panels, titles, strict=True):
-            axes.set_title(title, pad=4)
+            axes.set_title(title, pad=4, **_TIGHT)
         return panels
 
     def width_of(self, axes: Axes) -> float:
@@ -116,8 +117,8 @@ class Sheet:
 
     def label(self, axes: Axes, x: str = "", y: str = "") -> None:
         _, _, width, height = self._boxes[axes]
-        axes.set_xlabel(wrapped(x, width + 0.5, 2, 0.066), labelpad=2)
-        axes.set_ylabel(wrapped(y, height + 0.3, 2, 0.066), labelpad=2)
+        axes.set_xlabel(wrapped(x, width + 0.5, 2, 0.066), labelpad=2, **_TIGHT)
+        axes.set_ylabel(wrapped(y, height + 0.3, 2, 0.066), labelpad=2, **_TIGHT)
 
     def legend(self, handles: Sequence[Any], labels: Sequence[str]) -> None:
         """A legend in its own strip, where it covers no data."""
@@ -161,7 +162,7 @@ class Sheet:
         level = text_width(shown) < room
         level &= all(name.split() == label.split() for name, label in zip(names[::every], shown, strict=True))
         if level:
-            axes.set_xticks(range(0, len(names), every), shown)
+            axes.set_xticks(range(0, len(names), every), shown, **_TIGHT)
             depth = _LINE * (1 + max(name.count("\n") for name in shown))
         else:
             shown = [

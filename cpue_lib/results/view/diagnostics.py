@@ -74,7 +74,7 @@ def diagnostics_view(
         mohn_rho=mohn_rho(peels, survey.years.tolist()),
         normality=evidence.normality,
         single_set=single and Shift(single.change, single.year),
-        thin_level=evidence.thin_level and _thin_level(evidence.thin_level, disclosure),
+        thin_level=_thin_level(evidence.thin_level, disclosure) if evidence.thin_level else None,
         confounding=evidence.confounding,
         families=evidence.families,
     )
