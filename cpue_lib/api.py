@@ -66,6 +66,28 @@ class Index:
             {name: vars(check) for name, check in self._view.checks.items()}, "index"
         )
 
+    def statsmodels(self, component: str | None = None) -> Any:
+        """A final model fitted again by statsmodels, on one row for each set, as its GLMResults.
+
+        `component` is 'binomial' or 'positive' in a delta model. A family of one component needs none.
+        """
+        from cpue_lib.publish.rerun.plain import NotCovered, plain_model, require_glm
+        from cpue_lib.publish.rerun.refit import refit
+
+        place, names = f"index '{self.name}'", list(self._result.components)
+        try:
+            require_glm(self._result)
+            if component is None and len(names) == 1:
+                component = names[0]
+            if component not in names:
+                raise refuse(
+                    place, "needs the name of one of its components", suggest(component or "", names)
+                )
+            return refit(self._result, plain_model(self._result, component))
+        except NotCovered as reason:
+            remedy = "statsmodels refits models of fixed effects only."
+            raise refuse(place, f"has no statsmodels fit, because {reason}", remedy) from None
+
     def plot(self, name: str = "index", number: int = 0) -> "SVG":
         """One of the paper's figures. `number` picks among several of a name, such as 'residuals'."""
         from IPython.display import SVG
@@ -135,7 +157,7 @@ def fit(analysis: Source, data: Frames = None) -> Results:
     A mistake raises CpueError, and a doubt about the data gives a warning.
     """
     results = fit_spec(*_open(analysis, data))
-    _warn(result.survey for result in results.values())
+    _warn(result.survey for result in results.values() if result.has_sets)
     return Results(results)
 
 

@@ -83,7 +83,7 @@ def make_paper(root, analysis=ANALYSIS, sets=None, text=PAPER):
     return paper
 
 
-def quick_render(folder, formats, engine, out):
+def quick_render(folder, formats, engine, out, salt=""):
     """Stands in for the engine, which takes seconds. test_story.py uses the real one."""
     for form in formats:
         (out / f"paper.{form}").write_bytes(f"the paper as {form}".encode())

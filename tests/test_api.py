@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,6 +37,24 @@ def test_results_show_themselves_in_a_notebook():
     assert results["all"].checks.loc["years_without_catch"].tolist() == [0, 0, False]
     with pytest.raises(KeyError, match="Did you mean 'all'"):
         results["al"]
+
+
+def test_the_statsmodels_fit_is_handed_over():
+    sets = simulate()
+    index = cpue_lib.fit(KEYS, sets)["all"]
+    fitted, caught = index.statsmodels("positive"), sets[sets["sharks"] > 0]
+    assert fitted.nobs == len(caught) and "year[T.2019]" in str(fitted.summary())
+    means = np.log(caught["sharks"]).groupby(caught["year"]).mean()
+    np.testing.assert_allclose(fitted.predict(pd.DataFrame({"year": means.index.astype(str)})), means)
+    with pytest.raises(cpue_lib.CpueError, match="binomial, positive"):
+        index.statsmodels()
+
+
+def test_statsmodels_is_loaded_only_when_used():
+    code = "import sys, cpue_lib.api, cpue_lib.publish.export.write; print('statsmodels' in sys.modules)"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
+    )
 
 
 def test_check_accounts_for_the_sets_and_warns():

@@ -17,9 +17,17 @@ from cpue_lib.cli.common import PATH, warn
 from cpue_lib.errors import counted, refuse
 
 INCOMPLETE = 3  # the exit status of a verification that lacks its data; click uses 2 for a wrong call
+CORRECTED = 4  # and of one whose index a correction has changed
 _YEAR = click.IntRange(1, 9999)
-_EXPORTS = ("ss", "bam", "jabba", "csv", "covariance", "xlsx")
-_SERVES = {"month": ["ss", "csv"], "fleet": ["ss"], "units": ["ss"], "years": ["jabba"]}  # formats by option
+_EXPORTS = ("ss", "bam", "jabba", "csv", "covariance", "xlsx", "scripts")
+# The formats that each option of the export serves.
+_SERVES = {
+    "month": ["ss", "csv"],
+    "fleet": ["ss"],
+    "units": ["ss"],
+    "years": ["jabba"],
+    "include_data": ["scripts"],
+}
 
 
 def _show(lines: Iterable[str]) -> None:
@@ -67,7 +75,7 @@ def archive(
     from cpue_lib.publish.archive.create import FORMATS, create_archive
 
     with _tidy_when_terminated():
-        made = create_archive(folder, out, tuple(dict.fromkeys(formats)) or FORMATS, engine, withhold)
+        made = create_archive(folder, out, tuple(dict.fromkeys(formats)) or FORMATS, engine, withhold, warn)
     warn(made.notes)
     click.echo(f"Rendered with: {made.manifest.engine}")
     if withheld := [one.declared for one in made.manifest.inputs if not one.archived]:
@@ -89,8 +97,8 @@ def archive(
 def verify(folder: Path, data: tuple[Path, ...], tolerance: float) -> None:
     """Check an archive's files, refit it, and compare the results.
 
-    Exits with 0 when all agree, 1 when files or numbers differ, and 3 when the files are intact but
-    withheld data are needed for the refit.
+    Exits with 0 when all agree, and 1 when files, documents or numbers differ. With the files intact, it
+    exits with 3 when withheld data are needed for the refit, and 4 when a correction changes the index.
 
     \b
     Examples:
@@ -101,7 +109,11 @@ def verify(folder: Path, data: tuple[Path, ...], tolerance: float) -> None:
 
     found = verifying.verify(folder, data, tolerance)
     _show(found.lines())
-    sys.exit(1 if found.differs else INCOMPLETE if found.lacking else 0)
+    if found.differs:
+        sys.exit(1)
+    if found.lacking:
+        sys.exit(INCOMPLETE)
+    sys.exit(CORRECTED if found.superseded else 0)
 
 
 @click.command()
@@ -141,6 +153,7 @@ def diff(old: Path, new: Path) -> None:
 )
 @click.option("--units", type=click.Choice(["numbers", "biomass"]), help="For ss: what the index measures.")
 @click.option("--years", type=(_YEAR, _YEAR), metavar="FIRST LAST", help="For jabba: the years of the catch.")
+@click.option("--include-data", is_flag=True, help="For scripts: write even confidential rows.")
 def export(source: Path, out: Path, formats: tuple[str, ...], **settings: Any) -> None:
     """Write input for assessment models, a workbook, and scripts that reproduce the index.
 
@@ -151,6 +164,7 @@ def export(source: Path, out: Path, formats: tuple[str, ...], **settings: Any) -
       cpue export my-paper --out assessment
       cpue export my-paper --out assessment --to ss --index all --fleet 4 --month 6
       cpue export my-paper --out assessment --to jabba --years 1981 2024
+      cpue export my-paper --out review --to scripts
     """
     from cpue_lib.publish.export import write
 

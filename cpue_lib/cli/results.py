@@ -7,7 +7,8 @@ import click
 from cpue_lib.cli.common import PATH, warn
 from cpue_lib.files import analysis_file
 
-_SHOWN = ("year", "n", "positive", "nominal", "index", "cv", "lcl", "ucl")
+_OF_SETS = {"n": ".0f", "positive": ".0f", "nominal": "#.4g"}
+_FORMATS = {"year": ".0f", **_OF_SETS, "index": "#.4g", "cv": "#.4g", "lcl": "#.4g", "ucl": "#.4g"}
 
 
 @click.command()
@@ -30,13 +31,14 @@ def fit(analysis: Path, out: Path | None) -> None:
     from cpue_lib.spec.load import load
 
     results = fit_spec(load(analysis_file(analysis)))
-    warn(warning for result in results.values() for warning in result.survey.account.warnings)
+    warn(warning for result in results.values() if result.sets for warning in result.sets.account.warnings)
     for result in results.values():
-        table = public_table(result)[list(_SHOWN)]
-        rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-        formats = [".0f"] * 3 + ["#.4g"] * (len(_SHOWN) - 3)
-        click.echo("\n".join([*outline(result), "", tabulate(rows, _SHOWN, floatfmt=formats), ""]))
-        if withheld_years(result.survey).any():
+        table = public_table(result)
+        columns = [name for name in _FORMATS if result.has_sets or name not in _OF_SETS]
+        rows = table[columns].astype(object).where(table[columns].notna(), None).to_numpy().tolist()
+        shown = tabulate(rows, columns, floatfmt=[_FORMATS[name] for name in columns])
+        click.echo("\n".join([*outline(result), "", shown, ""]))
+        if result.has_sets and withheld_years(result.survey).any():
             warn([f"'{result.name}' has years with fewer than three vessels. Only files show them."])
     if out:
         refuse_inside_archive(out)

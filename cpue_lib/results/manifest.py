@@ -51,6 +51,9 @@ class Manifest(_Record):
     previous: dict[str, str]  # the checksum of each earlier index that the paper compares with
     documents: dict[str, str]  # by format
     results: dict[str, str]  # each index's folder
+    corrections: list[str] = []  # the mended faults that the results are free of
+    stamped: bool = False  # whether the documents carry the fingerprint of the analysis and its data
+    salt: str = ""  # of that fingerprint, where the data are confidential
 
 
 def read_manifest(raw: bytes, place: str) -> Manifest:

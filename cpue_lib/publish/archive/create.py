@@ -1,29 +1,38 @@
 """Rendering one revision of a paper and freezing it as a BagIt bag."""
 
 import platform
+import secrets
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from cpue_lib.errors import CpueError, Problem, refuse
-from cpue_lib.files import checksum, file_names, json_bytes, refuse_inside_archive, unportable
+from cpue_lib.files import checksum, file_names, json_bytes, read_text, refuse_inside_archive, unportable
 from cpue_lib.index.standardize import fit_spec
+from cpue_lib.publish.archive import corrections
 from cpue_lib.publish.archive.bag import write_bag
+from cpue_lib.publish.archive.documents import origin_fault
 from cpue_lib.publish.archive.environment import git_commit, versions
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
 from cpue_lib.results.archived import MANIFEST
+from cpue_lib.results.fingerprint import fingerprint, fingerprints_in
 from cpue_lib.results.manifest import Input, Manifest
 from cpue_lib.results.revisions.previous import previous_files
 from cpue_lib.results.revisions.snapshot import input_checksums
 from cpue_lib.results.stored import stored_files
 from cpue_lib.results.view.build import public_views
+from cpue_lib.results.withholding.names import analysis_warnings
 from cpue_lib.spec.load import Spec, load
 
 FORMATS = ("pdf", "html", "docx")
+_STALE_REMEDY = (
+    'The paper must show Paper("analysis.yml"). If it does, Quarto reused old output: '
+    "delete its _freeze and .jupyter_cache folders."
+)
 
 
 @dataclass(frozen=True)
@@ -39,8 +48,9 @@ def create_archive(
     formats: Sequence[str] = FORMATS,
     engine: str = "auto",
     withhold: bool | None = None,
+    warn: Callable[[Iterable[object]], None] = lambda _: None,
 ) -> Created:
-    """By default the data are withheld when a vessel column is named."""
+    """By default the data are withheld when a vessel column is named. `warn` is called before rendering."""
     document = open_document(folder)
     revision = None if out else _next_revision(document)
     target = out or _shelf(document) / str(revision)
@@ -48,48 +58,62 @@ def create_archive(
         raise refuse(target, "already exists, and an archive is never overwritten", "Choose another name.")
     refuse_inside_archive(target)
     analysis = document.folder / "analysis.yml"
-    spec = load(analysis)
+    text, spec = read_text(analysis), load(analysis)
     confidential = any(one.confidential for one in spec.indices.values())
     withhold = confidential if withhold is None else withhold
     data = input_checksums(spec)
     copies, inputs = _originals(document, spec, data, withhold)
     _require_portable(copies)
     before = _checksums(copies)
-    results = {name: stored_files(view) for name, view in public_views(spec, fit_spec(spec)).items()}
-    folders = {name: f"data/results/{safe}" for name, safe in file_names(results).items()}
+    results, warnings = _public_results(spec)
+    warn(warnings)
+    salt = secrets.token_hex(16) if confidential else ""
     with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
-        rendered = render(document.folder, formats=formats, engine=engine, out=Path(scratch))
-        documents = {form: f"data/documents/paper.{form}" for form in FORMATS if form in formats}
-        manifest = Manifest(
-            number=document.number or None,
-            title=document.title,
-            authors=_authors(document.metadata.get("author")),
-            revision=revision,
-            created=datetime.now(UTC).isoformat(timespec="seconds"),
-            simulated=any(one.simulated for one in spec.indices.values()),
-            engine=str(rendered.engine),
-            versions=versions(),
-            platform=f"{platform.system()} {platform.machine()}",
-            seeds={name: one.model.seed for name, one in spec.indices.items()},
-            git=git_commit(document.folder, copies.values()),
-            paper=_in_source(document, document.path),
-            analysis=_in_source(document, analysis),
-            inputs=inputs,
-            previous=_checksums(previous_files(spec)),
-            documents=documents,
-            results=folders,
-        )
-        content: dict[str, Path | bytes] = {MANIFEST: json_bytes(manifest.model_dump()), **copies}
-        content |= {path: Path(scratch, f"paper.{form}") for form, path in documents.items()}
-        for name, files in results.items():
-            content |= {f"{folders[name]}/{file}": raw for file, raw in files.items()}
-        if input_checksums(spec) != data:
-            raise refuse(analysis, "a survey file changed while the paper was rendered", "Archive it again.")
-        write_bag(target, content, manifest, expected=before)
+        rendered = render(document.folder, formats=formats, engine=engine, out=Path(scratch), salt=salt)
+        documents = {form: Path(scratch, f"paper.{form}").read_bytes() for form in FORMATS if form in formats}
+    if (read_text(analysis), input_checksums(spec)) != (text, data):
+        raise refuse(analysis, "it or its data changed while the paper was rendered", "Archive it again.")
+    manifest = Manifest(
+        number=document.number or None,
+        title=document.title,
+        authors=_authors(document.metadata.get("author")),
+        revision=revision,
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        simulated=any(one.simulated for one in spec.indices.values()),
+        engine=str(rendered.engine),
+        versions=versions(),
+        platform=f"{platform.system()} {platform.machine()}",
+        seeds={name: one.model.seed for name, one in spec.indices.items()},
+        git=git_commit(document.folder, copies.values()),
+        paper=_in_source(document, document.path),
+        analysis=_in_source(document, analysis),
+        inputs=inputs,
+        previous=_checksums(previous_files(spec)),
+        documents={form: f"data/documents/paper.{form}" for form in documents},
+        results={name: f"data/results/{safe}" for name, safe in file_names(results).items()},
+        corrections=corrections.NAMES,
+        stamped=any(map(fingerprints_in, documents.values())),
+        salt=salt,
+    )
+    for form, raw in documents.items():
+        if fault := origin_fault(raw, fingerprint(text, data, salt), data, manifest.stamped):
+            raise refuse(document.path, f"its {form.upper()} {fault}", _STALE_REMEDY)
+    content: dict[str, Path | bytes] = {MANIFEST: json_bytes(manifest.model_dump()), **copies}
+    content |= {manifest.documents[form]: raw for form, raw in documents.items()}
+    for name, files in results.items():
+        content |= {f"{manifest.results[name]}/{file}": raw for file, raw in files.items()}
+    write_bag(target, content, manifest, expected=before)
     notes = [str(note) for note in rendered.notes]
     if confidential and not withhold:
         notes.append("A vessel column is named, and the archive holds the data. Keep it confidential.")
     return Created(target, manifest, notes)
+
+
+def _public_results(spec: Spec) -> tuple[dict[str, dict[str, bytes]], list[Problem]]:
+    """Each index's result files, and warnings of what else the archive would give away."""
+    results = fit_spec(spec)
+    files = {name: stored_files(view) for name, view in public_views(spec, results).items()}
+    return files, analysis_warnings(spec, results)
 
 
 def _require_portable(copies: Mapping[str, Path]) -> None:

@@ -4,8 +4,9 @@ The archive decides what is compared. Columns, keys and files that only the new 
 later release, and are ignored. Rows and list items must match both ways.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cpue_lib.results.revisions.snapshot import parse
@@ -14,7 +15,7 @@ _ROW_KEYS = {"steps.csv": ("component", "step", "term")}  # other tables have a 
 _WORDED = ("failed", "skipped")  # their values are sentences, which a release may reword
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Value:
     """One archived value beside its refitted counterpart."""
 
@@ -22,6 +23,17 @@ class Value:
     archived: Any
     refitted: Any
     difference: float | None  # relative; None unless both are numbers
+    file: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}: {self.where}"
+
+    def was(self, number: float, tolerance: float) -> bool:
+        """Whether the archive holds this number. A blank stands for NaN."""
+        if not _is_number(self.archived):
+            return self.archived is None and math.isnan(number)
+        return math.isclose(self.archived, number, rel_tol=tolerance)
 
     def agrees(self, tolerance: float) -> bool:
         return bool(
@@ -34,8 +46,12 @@ class _Absent:
         return "absent"
 
 
-def paired_values(file: str, archived: bytes, refitted: bytes, place: str) -> Iterator[Value]:
-    old, new = parse(archived, place), parse(refitted, file)
+def paired_values(file: str, archived: bytes, refitted: bytes, place: str) -> list[Value]:
+    values = _values(file, parse(archived, place), parse(refitted, file))
+    return [replace(value, file=file) for value in values]
+
+
+def _values(file: str, old: Any, new: Any) -> Iterator[Value]:
     if file.endswith(".json"):
         yield from _pair(old or None, new, "", floor=1.0)  # an empty record would agree with anything
         return

@@ -1,6 +1,7 @@
-"""A revision to compare or export: an archive as it was frozen, or a paper as it fits today."""
+"""A revision to compare or export: an archive as it was frozen, or the public view of a paper today."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cpue_lib.errors import Problem, refuse
@@ -11,7 +12,7 @@ from cpue_lib.publish.archive.environment import versions
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
 from cpue_lib.results.view.build import public_views
-from cpue_lib.spec.load import load
+from cpue_lib.spec.load import Spec, load
 
 
 @dataclass(frozen=True)
@@ -19,26 +20,38 @@ class Revision:
     snapshots: dict[str, Snapshot]
     versions: dict[str, str]
     text: str | None  # the checksum of paper.qmd
-    analysis: Path | None  # None for an archive
-    results: dict[str, IndexResult]  # empty for an archive
-
-    @property
-    def warnings(self) -> list[Problem]:
-        return [warning for one in self.results.values() if one.sets for warning in one.sets.account.warnings]
+    analysis: Path | None = None  # None for an archive
+    warnings: list[Problem] = field(default_factory=list)  # on the data, for whoever holds them
 
 
 def open_revision(path: Path) -> Revision:
     """`path` is an archive, a paper's folder or an analysis file."""
     if is_archive(path):
-        archive = Archive(path)
-        snapshots, manifest = of_archive(archive), archive.manifest
-        return Revision(snapshots, manifest.versions, archive.checksums.get(manifest.paper), None, {})
-    analysis = analysis_file(path)
-    if not analysis.is_file():
+        return archived_revision(Archive(path))
+    spec = open_analysis(path)
+    return fitted_revision(spec, fit_spec(spec))
+
+
+def open_analysis(path: Path) -> Spec:
+    if not analysis_file(path).is_file():
         cause = "holds neither analysis.yml nor bagit.txt" if path.exists() else "does not exist"
         raise refuse(path, cause, "Name a paper's folder, an analysis file or an archive.")
-    spec, paper = load(analysis), analysis.with_name("paper.qmd")
-    results, checksums = fit_spec(spec), input_checksums(spec)
+    return load(analysis_file(path))
+
+
+def archived_revision(archive: Archive) -> Revision:
+    return Revision(
+        of_archive(archive), archive.manifest.versions, archive.checksums.get(archive.manifest.paper)
+    )
+
+
+def fitted_revision(spec: Spec, results: Mapping[str, IndexResult]) -> Revision:
+    paper, checksums = spec.folder / "paper.qmd", input_checksums(spec)
     views = public_views(spec, results, diagnose=False)
-    snapshots = {name: of_view(view, spec.indices[name], checksums) for name, view in views.items()}
-    return Revision(snapshots, versions(), checksum(paper) if paper.is_file() else None, analysis, results)
+    return Revision(
+        {name: of_view(view, spec.indices[name], checksums) for name, view in views.items()},
+        versions(),
+        checksum(paper) if paper.is_file() else None,
+        Path(spec.name),
+        [warning for result in results.values() if result.sets for warning in result.sets.account.warnings],
+    )

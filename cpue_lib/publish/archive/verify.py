@@ -3,92 +3,27 @@
 Only analysis.yml and the survey files are interpreted, and neither can hold code. No cache is used.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 
-from cpue_lib.errors import CpueError, Problem, counted, refuse, some
-from cpue_lib.files import checksum
+from cpue_lib.errors import CpueError, refuse
+from cpue_lib.files import checksum, read_text
+from cpue_lib.index.result import IndexResult
 from cpue_lib.index.standardize import fit_spec
+from cpue_lib.progress import working
+from cpue_lib.publish.archive.corrections import made_since
+from cpue_lib.publish.archive.documents import names_its_data, origin_fault
 from cpue_lib.publish.archive.environment import differing_versions, versions
-from cpue_lib.publish.archive.numbers import Value, paired_values, shown
+from cpue_lib.publish.archive.numbers import Value, paired_values
+from cpue_lib.publish.archive.report import Verification
+from cpue_lib.publish.rerun.refit import agreements
 from cpue_lib.results.archived import MANIFEST, RESTORE, Archive
+from cpue_lib.results.fingerprint import fingerprint
 from cpue_lib.results.manifest import Input, Manifest
-from cpue_lib.results.revisions.changes import SAME, Change
+from cpue_lib.results.revisions.changes import SAME
 from cpue_lib.results.revisions.first_rules import files_as_archived
 from cpue_lib.results.stored import REQUIRED
 from cpue_lib.survey.reading.source import Files
-
-MOST_SHOWN = 20  # changed values of one file, other than the index itself
-
-
-@dataclass
-class Verification:
-    folder: Path
-    tolerance: float
-    files_checked: int
-    files: dict[str, str]  # those that differ, each with how
-    versions: list[Change] = field(default_factory=list)
-    lacking: list[str] = field(default_factory=list)  # withheld data that were not supplied
-    obstacles: list[Problem] = field(default_factory=list)  # what else kept results from being compared
-    values: dict[str, list[Value]] = field(default_factory=dict)  # by result file
-
-    @property
-    def changed(self) -> dict[str, list[Value]]:
-        found = {
-            file: [v for v in each if not v.agrees(self.tolerance)] for file, each in self.values.items()
-        }
-        return {file: values for file, values in found.items() if values}
-
-    @property
-    def differs(self) -> bool:
-        return bool(self.files or self.obstacles or self.changed)
-
-    def lines(self) -> Iterator[str]:
-        yield f"Archive: {self.folder}"
-        yield (
-            f"Files: {len(self.files):,} differing"
-            if self.files
-            else (f"Files: all {self.files_checked:,} match their checksums")
-        )
-        yield from (f"  {fault}: {name}" for name, fault in self.files.items())
-        if self.versions:
-            yield "Versions that differ (no fault in itself):"
-        for one in self.versions:
-            yield f"  {one.subject}: archived with {one.old}, now {one.new or 'not installed'}"
-        yield from self._results()
-        if self.files or self.changed:
-            yield "FAILED: the archive differs from its record."
-        elif self.obstacles:
-            yield "FAILED: the files are intact, but the results could not be reproduced."
-        elif self.lacking:
-            yield "INCOMPLETE: the files are intact, but the results were not checked."
-        else:
-            yield "Verified."
-
-    def _results(self) -> Iterator[str]:
-        if self.lacking:
-            yield f"Results: not refitted, because these data were withheld: {some(self.lacking, 50)}"
-            yield "  Name the files, or a folder that holds them, with --data."
-        for problem in self.obstacles:
-            yield from f"Results: cannot be compared. {problem}".splitlines()
-        if not self.values:
-            return
-        changed, every = self.changed, [value for values in self.values.values() for value in values]
-        within = f"a relative tolerance of {self.tolerance:g}"
-        if changed:
-            count = sum(map(len, changed.values()))
-            yield f"Results: {count:,} of {len(every):,} refitted values changed, at {within}"
-        else:
-            largest = max((value.difference or 0 for value in every), default=0)
-            yield f"Results: {len(every):,} refitted values agree within {within} (largest {largest:.2g})"
-        for file, values in changed.items():
-            yield f"  {file}: {counted(len(values), 'value')}"
-            most = len(values) if file.endswith("/index.csv") else MOST_SHOWN
-            for one in values[:most]:
-                yield f"    {one.where}: archived {shown(one.archived)}, refitted {shown(one.refitted)}"
-            if len(values) > most:
-                yield f"    and {len(values) - most:,} more"
 
 
 def verify(folder: Path, data: Sequence[Path] = (), tolerance: float = SAME) -> Verification:
@@ -104,13 +39,51 @@ def verify(folder: Path, data: Sequence[Path] = (), tolerance: float = SAME) -> 
         return found
     found.versions = differing_versions(manifest.versions, versions(manifest.versions))
     found.files |= {name: "missing" for name in _named(manifest) if archive.fault(name) == "missing"}
+    _trace_documents(archive, found)
     paths = _locate_inputs(archive, data, found)
-    if not found.lacking:
-        try:
-            _refit(archive, paths, found)
-        except CpueError as error:
-            found.obstacles += error.problems
+    try:
+        found.notes += _disclosure_notes(archive)
+        if not found.lacking:
+            _compare(archive, refit_archive(archive, paths), found)
+    except CpueError as error:
+        _sort_problems(error, archive.manifest, found)
     return found
+
+
+def _sort_problems(error: CpueError, manifest: Manifest, found: Verification) -> None:
+    """Some data that were once read wrongly are now refused."""
+    since = made_since(manifest.corrections)
+    found.refusals += [problem for problem in error.problems if problem.kind in since]
+    found.obstacles += [problem for problem in error.problems if problem.kind not in since]
+    found.corrections += [since[kind] for kind in dict.fromkeys(one.kind for one in found.refusals)]
+
+
+def _disclosure_notes(archive: Archive) -> list[str]:
+    if archive.manifest.corrections or not any(one.confidential for one in archive.spec.indices.values()):
+        return []
+    return [
+        "this archive was made before secondary suppression. It may name a vessel, and its totals may give "
+        "away what it withholds. Archive the paper again before you publish it."
+    ]
+
+
+def _trace_documents(archive: Archive, found: Verification) -> None:
+    """Files that fail their checksums are reported as such, and not again here."""
+    manifest = archive.manifest
+    if manifest.analysis in found.files:
+        return
+    checksums = {one.declared: one.sha256 for one in manifest.inputs}
+    expected = fingerprint(read_text(archive.path(manifest.analysis)), checksums, manifest.salt)
+    for path in manifest.documents.values():
+        if path in found.files:
+            continue
+        name, document = path.rpartition("/")[2], archive.read(path)
+        if fault := origin_fault(document, expected, checksums, manifest.stamped):
+            found.stale[name] = fault
+        elif names_its_data(document):
+            found.traced.append(name)
+        else:
+            found.untraced.append(name)
 
 
 def _named(manifest: Manifest) -> list[str]:
@@ -159,21 +132,42 @@ def _supplied(wanted: Input, offered: list[Path], only: bool) -> Path | None:
     return named[0] if named else None
 
 
-def _refit(archive: Archive, paths: dict[str, Path], found: Verification) -> None:
+def refit_archive(archive: Archive, paths: Mapping[str, Path]) -> dict[str, IndexResult]:
+    """`paths` says where each file that the analysis declares is."""
+
     def locate(declared: str) -> Path:
         if declared not in paths:
             raise refuse(archive.folder, f"holds no copy of the survey file {declared!r}", RESTORE)
         return paths[declared]
 
-    spec, folders = archive.spec, archive.manifest.results
-    if set(folders) != set(spec.indices):
+    if set(archive.manifest.results) != set(archive.spec.indices):
         raise refuse(archive.place(MANIFEST), "lists other indices than the archived analysis", RESTORE)
-    for name, files in files_as_archived(archive, fit_spec(spec, Files(locate))).items():
-        for file, refitted in files.items():
-            path = f"{folders[name]}/{file}"
-            if file in archive.names_in(folders[name]):  # an earlier release may not have written it
+    return fit_spec(archive.spec, Files(locate))
+
+
+def _compare(archive: Archive, results: Mapping[str, IndexResult], found: Verification) -> None:
+    for name, files in files_as_archived(archive, results).items():
+        folder, values = archive.manifest.results[name], []
+        for file in files:
+            path = f"{folder}/{file}"
+            if file in archive.names_in(folder):  # an earlier release may not have written it
                 try:
-                    pairs = paired_values(file, archive.read(path), refitted, archive.place(path))
-                    found.values[path] = list(pairs)
+                    found.values[path] = paired_values(
+                        file, archive.read(path), files[file], archive.place(path)
+                    )
+                    values += found.values[path]
                 except CpueError as error:
                     found.obstacles += error.problems
+        _explain(results[name], values, archive.manifest, found)
+    with working("Fitting again with statsmodels"):
+        found.second_fits = [one for result in results.values() for one in agreements(result)]
+
+
+def _explain(result: IndexResult, values: list[Value], manifest: Manifest, found: Verification) -> None:
+    """A correction is named only if it explains a value that none before it does."""
+    changed = [value for value in values if not value.agrees(found.tolerance)]
+    for correction in made_since(manifest.corrections).values() if changed else ():
+        explained = set(correction.explains(result, changed, found.tolerance))
+        if explained - found.explained and correction not in found.corrections:
+            found.corrections.append(correction)
+        found.explained |= explained

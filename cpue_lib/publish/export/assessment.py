@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from cpue_lib.files import csv_bytes, file_names
 from cpue_lib.publish.export.series import Series
-from cpue_lib.results.snapshot import covariance_csv
+from cpue_lib.results.stored import covariance_csv
 
 SS_UNITS = {"numbers": 0, "biomass": 1}
 SS_LOGNORMAL = 0

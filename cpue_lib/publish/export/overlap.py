@@ -12,8 +12,9 @@ def overlaps_of_results(
     results: Mapping[str, IndexResult], snapshots: Mapping[str, Snapshot]
 ) -> dict[str, str]:
     """For each index, a phrase that names the others which use any of its rows."""
-    used: dict[str, Marks] = {name: {} for name in results}
-    for name, result in results.items():
+    used: dict[str, Marks] = {name: {} for name in snapshots}
+    for name in snapshots:
+        result = results[name]
         for number, table in enumerate(_tables(snapshots[name])):
             rows = result.survey.row[result.survey.source == number]
             used[name].setdefault(table, set()).update(rows.tolist())

@@ -58,8 +58,10 @@ def usable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def of_results(results: Mapping[str, IndexResult], snapshots: Mapping[str, Snapshot]) -> list[Series]:
+    """Of the indices that `snapshots` names."""
     overlaps, found = overlaps_of_results(results, snapshots), []
-    for name, result in results.items():
+    for name in snapshots:
+        result = results[name]
         years = result.table["year"].tolist()
         covariance = pd.DataFrame(result.estimate.log_covariance, years, years)
         withheld, fractional = snapshots[name].withheld, _has_fractions(result)
@@ -71,7 +73,9 @@ def of_results(results: Mapping[str, IndexResult], snapshots: Mapping[str, Snaps
 
 def _has_fractions(result: IndexResult) -> bool:
     """Apportioning makes fractions of counts, so it says nothing about the unit."""
-    return result.analysis.unmeasured != "apportion" and bool((result.survey.catch % 1).any())
+    if not result.has_sets or result.analysis.unmeasured == "apportion":
+        return False
+    return bool((result.survey.catch % 1).any())
 
 
 def of_archive(snapshots: Mapping[str, Snapshot], archive: Path) -> list[Series]:

@@ -1,15 +1,22 @@
 """What 'cpue export' does: choose the indices, make the files of each format, and say what to watch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cpue_lib.errors import refuse, some, suggest
-from cpue_lib.files import refuse_inside_archive, write_files
-from cpue_lib.publish.archive.revision import open_revision
+from cpue_lib.errors import CpueError, refuse, some, suggest
+from cpue_lib.files import file_names, is_archive, refuse_inside_archive, write_files
+from cpue_lib.index.result import IndexResult
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.publish.archive.corrections import made_since
+from cpue_lib.publish.archive.revision import archived_revision, fitted_revision, open_analysis
+from cpue_lib.publish.archive.verify import refit_archive
 from cpue_lib.publish.export import assessment
 from cpue_lib.publish.export.series import Series, of_archive, of_results
 from cpue_lib.publish.export.workbook import sheets_of, workbook
+from cpue_lib.publish.rerun.plain import NotCovered
+from cpue_lib.publish.rerun.scripts import other_cvs, script_files
+from cpue_lib.results.archived import Archive
 
 FOR_ASSESSMENT = ("ss", "bam", "jabba", "csv", "covariance")
 
@@ -22,6 +29,7 @@ class Options:
     fleet: int = 1  # of the first index; the others follow on
     years: tuple[int, int] | None = None
     units: str | None = None  # 'numbers' or 'biomass'; by default as the analysis suggests
+    include_data: bool = False  # write the scripts' rows even if they are confidential
 
 
 @dataclass
@@ -34,23 +42,70 @@ class Exported:
 def export(source: Path, out: Path, options: Options) -> Exported:
     """`source` is a paper's folder, an analysis file or an archive."""
     refuse_inside_archive(out)
-    revision = open_revision(source)
+    done, results = Exported(), {}
+    archive = Archive(source) if is_archive(source) else None
+    if archive:
+        revision = archived_revision(archive)
+        if made_since(archive.manifest.corrections):
+            done.warnings.append(
+                "cpue-lib has been corrected since this archive was made. Run 'cpue verify'."
+            )
+    else:
+        spec = open_analysis(source)
+        results = fit_spec(spec)
+        revision = fitted_revision(spec, results)
+        done.warnings += map(str, revision.warnings)
     names = list(dict.fromkeys(options.indices or revision.snapshots))
     for name in names:
         if name not in revision.snapshots:
             raise refuse(source, f"has no index '{name}'", suggest(name, revision.snapshots))
-    snapshots = {name: revision.snapshots[name] for name in names}
-    done = Exported(warnings=list(map(str, revision.warnings)))
     if set(options.formats) & set(FOR_ASSESSMENT):
-        if revision.results:
-            indices = of_results({name: revision.results[name] for name in names}, snapshots)
-        else:
-            indices = of_archive(snapshots, source)
+        snapshots = {name: revision.snapshots[name] for name in names}
+        indices = of_archive(snapshots, source) if archive else of_results(results, snapshots)
         _for_assessment(indices, options, done)
     if "xlsx" in options.formats:
         done.files["tables.xlsx"] = workbook(list(sheets_of(revision, names)))
+    if "scripts" in options.formats:
+        _scripts(_refitted(archive, done) if archive else results, names, options.include_data, done)
+    if not done.files:
+        raise refuse(source, "gives no scripts", "\n  ".join(done.warnings))
     write_files({out / name: content for name, content in done.files.items()})
     return done
+
+
+def _refitted(archive: Archive, done: Exported) -> dict[str, IndexResult]:
+    """Empty where the archive has no data to fit."""
+    held = {one.declared: one.archived for one in archive.manifest.inputs if one.archived}
+    if len(held) < len(archive.manifest.inputs):
+        done.warnings.append("No scripts, because the archive withholds its data. Export from the paper.")
+        return {}
+    archive.require_intact(*held.values())
+    try:
+        return refit_archive(archive, {declared: archive.path(name) for declared, name in held.items()})
+    except CpueError as error:
+        done.warnings.append(f"No scripts, because the archive cannot be fitted again. {error}")
+        return {}
+
+
+def _scripts(
+    results: Mapping[str, IndexResult], names: list[str], include_data: bool, done: Exported
+) -> None:
+    for name, folder in file_names(name for name in names if name in results).items():
+        result, subject = results[name], f"Index '{name}'"
+        if result.analysis.confidential and not include_data:
+            done.warnings.append(
+                f"{subject} has no scripts, because its rows are confidential. See --include-data."
+            )
+            continue
+        try:
+            done.files |= {f"scripts/{folder}/{file}": raw for file, raw in script_files(result).items()}
+        except NotCovered as reason:
+            done.warnings.append(f"{subject} has no scripts, because {reason}.")
+            continue
+        if result.analysis.confidential:
+            done.warnings.append(f"{subject}: scripts/{folder} holds every set. Keep it confidential.")
+        if origin := other_cvs(result):
+            done.notes.append(f"{subject}: the scripts give the index, and not the CVs from {origin}")
 
 
 def _for_assessment(indices: list[Series], options: Options, done: Exported) -> None:

@@ -51,6 +51,8 @@ class PlainModel:
 
 
 def require_glm(result: IndexResult) -> None:
+    if "spatial" in result.parts:
+        raise NotCovered("it has spatial fields")
     if result.analysis.method != "glm":
         raise NotCovered(f"its estimator ({result.analysis.method.replace('_', ' ')}) is not a GLM")
 

@@ -63,7 +63,7 @@ def _models(result: IndexResult) -> dict[str, PlainModel]:
                 models[name] = plain_model(result, name)
                 _require_simple_nesting(result, models[name])
             except NotCovered as reason:
-                raise NotCovered(f"the {name} model is beyond them: {reason}") from None
+                raise NotCovered(f"its {name} model cannot be refitted: {reason}") from None
     return models
 
 

@@ -118,7 +118,7 @@ def test_a_year_of_two_vessels_is_blank_in_every_result(tmp_path):
     sets.loc[sets["year"].isin([2003, 2004]), "catch"] += 1  # model.json names years without zeros
     results = freeze(make_paper(tmp_path, CONFIDENTIAL, sets)) / "data/results/all"
     index, covariance = (pd.read_csv(results / name, index_col=0) for name in ("index.csv", "covariance.csv"))
-    assert index.loc[2003].isna().all() and index.drop(2003).notna().all().all()
+    assert index.loc[2003].isna().all() and index["index"].drop(2003).notna().all()
     assert covariance.loc[2003].isna().all() and covariance["2003"].isna().all()
     diagnostics = json.loads((results / "diagnostics.json").read_bytes())
     for series in (
@@ -128,6 +128,17 @@ def test_a_year_of_two_vessels_is_blank_in_every_result(tmp_path):
         assert [year for year, value in series.items() if value is None] == ["2003"]
     aside = json.loads((results / "model.json").read_bytes())["binomial"]["set_aside"]
     assert [one["level"] for one in aside] == [["2004"]]
+
+
+def test_an_analysis_that_names_a_vessel_is_reported_before_anything_is_rendered(tmp_path, monkeypatch):
+    def render(*arguments, **options):
+        said.append("rendering")
+        return quick_render(*arguments, **options)
+
+    said, rule = [], "keep: [{where: vessel != 'hull-4', because: it changed its gear}]\n"
+    monkeypatch.setattr(create, "render", render)
+    create.create_archive(make_paper(tmp_path, CONFIDENTIAL + rule), warn=said.extend)
+    assert "names a vessel (line 14)" in str(said[0]) and said[-1] == "rendering"
 
 
 @pytest.mark.parametrize(

@@ -69,6 +69,8 @@ def test_submit_revise_diff_addendum_move_and_verify(tmp_path, cpue):
     moved = shutil.move(first.parent, tmp_path / "library")
     shutil.rmtree(tmp_path / "work")
     for revision in "12":
-        assert run("verify", moved / revision).endswith("Verified.\n")
+        report = run("verify", moved / revision)
+        assert report.endswith("Verified.\n") and "came from the archived data" in report
+        assert "no record of their data" not in report
         assert bagit.Bag(str(moved / revision)).validate()
     assert "1 paper and 2 revisions" in run("site", moved)

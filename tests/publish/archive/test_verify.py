@@ -161,6 +161,13 @@ def test_a_newer_format_is_refused(archive, cpue):
         assert done.exit_code == 1 and "archive format 2" in done.stderr and "Upgrade" in done.stderr
 
 
+def test_a_second_fitter_that_disagrees_fails(archive, cpue, monkeypatch):
+    assert cpue("verify", archive).stdout.count(" model: agrees (linear predictors within") == 2
+    monkeypatch.setattr("cpue_lib.publish.rerun.refit._formula", lambda model: "present ~ year")
+    done = cpue("verify", archive)
+    assert done.exit_code == 1 and "DISAGREES" in done.stdout and "statsmodels does not" in done.stdout
+
+
 def test_other_folders_are_refused(tmp_path, cpue, archive):
     assert "is not an archive" in cpue("verify", tmp_path).stderr
     assert "does not exist" in cpue("verify", tmp_path / "none").stderr

@@ -160,6 +160,33 @@ def test_confidential_years_reach_the_assessment_files_only(cpue, tmp_path):
     assert done.exit_code == 1 and "withholds 2003" in done.stderr and not (tmp_path / "more").exists()
 
 
+def test_confidential_rows_are_written_only_on_request_and_name_no_vessel(cpue, tmp_path):
+    terms = "model: {family: poisson, selection: none, terms: {count: [area, boat]}}\n"
+    paper, out = make_paper(tmp_path, CONFIDENTIAL + "  boat: vessel\n" + terms), tmp_path / "out"
+    done = cpue("export", paper, "--out", out, "--to", "scripts")
+    assert done.exit_code == 1 and "--include-data" in done.stderr and not out.exists()
+    assert (
+        "Keep it confidential"
+        in cpue("export", paper, "--out", out, "--to", "scripts", "--include-data").stderr
+    )
+    assert pd.read_csv(out / "scripts/all/sets.csv")["boat"].nunique() == 5
+    assert not any(b"hull-" in raw for raw in contents(out).values())
+
+
+def test_scripts_come_from_an_archive_too_and_name_what_they_leave_out(cpue, tmp_path):
+    indices = """indices:
+  mixed: {model: {selection: none, terms: {binomial: area, positive: area, random: {positive: area}}}}
+  resampled: {model: {bootstrap: {replicates: 20}}}
+"""
+    archive = freeze(make_paper(tmp_path, ANALYSIS + indices))
+    done = cpue("export", archive, "--out", tmp_path / "out", "--to", "scripts")
+    assert (
+        "'mixed' has no scripts, because its positive model cannot be refitted: it has random" in done.stderr
+    )
+    assert "'resampled': the scripts give the index, and not the CVs from a bootstrap" in done.stdout
+    assert sorted(path.name for path in (tmp_path / "out/scripts").iterdir()) == ["all", "resampled"]
+
+
 @pytest.mark.parametrize(
     ("flags", "said"),
     [

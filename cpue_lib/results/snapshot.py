@@ -1,3 +1,0 @@
-from cpue_lib.results.stored import covariance_csv
-
-__all__ = ["covariance_csv"]
