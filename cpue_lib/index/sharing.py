@@ -13,13 +13,18 @@ Locate = Callable[[str], Path]  # from a path as the analysis spells it
 
 def shares_sets(first: IndexResult, second: IndexResult, locate: Locate) -> bool:
     ours, theirs = _rows(first, locate), _rows(second, locate)
-    return any(table == other and np.isin(rows, others).any() for table, rows in ours for other, others in theirs)
+    return any(
+        table == other and np.isin(rows, others).any() for table, rows in ours for other, others in theirs
+    )
 
 
 def _rows(result: IndexResult, locate: Locate) -> list[tuple[object, Ints]]:
     """Each table that the index reads, with the rows that it keeps."""
     return [
-        ((locate(data.sets.file).resolve(), data.sets.sheet), result.survey.row[result.survey.source == number])
+        (
+            (locate(data.sets.file).resolve(), data.sets.sheet),
+            result.survey.row[result.survey.source == number],
+        )
         for number, data in enumerate(result.analysis.sources.values())
         if data.sets
     ]

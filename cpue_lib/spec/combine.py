@@ -1,7 +1,7 @@
 """The keys of an index that is made from other indices."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -19,6 +19,17 @@ KEYS_OF_SETS = (
     *("targeting", "model"),
 )
 REPORT_KEYS_OF_SETS = ("nominal_cv", "retrospective", "map_cell", "outlines")
+
+
+def inherited(base: dict[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
+    """What an index takes over from the top level: an index with sets and a combination share few keys."""
+    if not override.get("combine"):
+        has_sets = override.get("data") or override.get("surveys")
+        return {key: value for key, value in base.items() if not (has_sets and key == "combine")}
+    kept = {key: value for key, value in base.items() if key not in KEYS_OF_SETS}
+    if isinstance(report := kept.get("report"), Mapping):
+        kept["report"] = {key: value for key, value in report.items() if key not in REPORT_KEYS_OF_SETS}
+    return kept
 
 
 class Series(Section):

@@ -66,6 +66,6 @@ class Targeting(Section):
         if self.column and not all(data.animals for data in sources):
             remedy = "Name it under 'data.animals'. If each species has a column, remove 'column'."
             raise invalid("there is no catch table", remedy, "targeting", "column")
-        if analysis.model.estimator == "stratified-mean":
+        if analysis.model.strata:
             cause = "a stratified mean needs every set of the design, and 'targeting' chooses some by catch"
             raise invalid(cause, "Remove one of the two (under 'indices', set it to null).", "targeting")

@@ -33,7 +33,9 @@ def outside_members(spec: Spec, index: str, files: Files) -> dict[str, Published
                 cause = f"the analysis has no index '{member.index}'"
                 raise refuse(place, cause, suggest(str(member.index), spec.indices))
             if simulated and not analysis.simulated:
-                raise refuse(place, "comes from simulated data", "Add 'simulated: true', so that pages say so.")
+                raise refuse(
+                    place, "comes from simulated data", "Add 'simulated: true', so that pages say so."
+                )
     problems.stop_if_any()
     return found
 

@@ -34,7 +34,9 @@ def run(task: Task) -> IndexResult:
             members[name] = outside[name]
         else:
             own[name] = task.result_of(str(member.index))
-            members[name] = usable(_as_published(own[name]), member, place_of_member(task.spec, task.name, name))
+            members[name] = usable(
+                _as_published(own[name]), member, place_of_member(task.spec, task.name, name)
+            )
     require_overlap(members, task.place)
     index, cv = by_year(members, "index"), by_year(members, "cv")
     try:

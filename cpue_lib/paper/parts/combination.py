@@ -53,7 +53,12 @@ def members_table(view: IndexView, words: Words) -> list[Table]:
 
 
 def correlations_table(view: IndexView, words: Words) -> list[Table]:
-    columns = (Column("Member"), Column("With"), Column("Shared years", WHOLE), Column("Correlation", places(2)))
+    columns = (
+        Column("Member"),
+        Column("With"),
+        Column("Shared years", WHOLE),
+        Column("Correlation", places(2)),
+    )
     pairs = view.parts["combination"].pairs.itertuples(index=False)
     rows = (Row((capital(first), capital(second), *values)) for first, second, *values in pairs)
     return [Table(columns, tuple(rows))]

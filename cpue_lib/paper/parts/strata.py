@@ -47,7 +47,10 @@ def strata_table(view: IndexView, words: Words) -> list[Table]:
     part: StrataView = view.parts["strata"]
     columns = [
         Column("Stratum"),
-        Column("Area", each(given) if (part.strata["area"] % 1 == 0).all() else shared_places(part.strata["area"], 6)),
+        Column(
+            "Area",
+            each(given) if (part.strata["area"] % 1 == 0).all() else shared_places(part.strata["area"], 6),
+        ),
         Column("Weight", places(4)),
         Column(sets_heading(view), WHOLE),
         Column("Positive", WHOLE),
@@ -57,7 +60,9 @@ def strata_table(view: IndexView, words: Words) -> list[Table]:
     columns += [Column("Not sampled" if key == "unsampled" else "Sampled once") for key in thin]
     rows = []
     for one in part.strata.to_dict("records"):
-        sampled = [one[name] if math.isfinite(one[name]) else WITHHELD for name in ("sets", "positive", "mean")]
+        sampled = [
+            one[name] if math.isfinite(one[name]) else WITHHELD for name in ("sets", "positive", "mean")
+        ]
         gaps = [", ".join(map(str, years.get(one["name"], ()))) for years in thin.values()]
         rows.append(Row((one["name"], one["area"], one["weight"], *sampled, *gaps)))
     return [Table(tuple(columns), tuple(rows))]
@@ -123,7 +128,9 @@ def beside_figure(view: IndexView) -> list[Figure]:
         axes.set_ylim(bottom=0)
         sheet.years(axes, years)
         sheet.label(axes, "Year", f"CPUE ({view.analysis.units})")
-        sheet.legend([line, band, means], ["Standardized index", f"{confidence(view)} limits", "Stratified mean"])
+        sheet.legend(
+            [line, band, means], ["Standardized index", f"{confidence(view)} limits", "Stratified mean"]
+        )
 
     known = {"to_model": part.to_model, "design": extremes(years, design["index"].to_numpy())}
     return [Figure(draw, facts=known)]

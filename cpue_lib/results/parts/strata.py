@@ -31,7 +31,9 @@ def view(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> S
     confidential, design = result.analysis.confidential, part.design
     assert result.analysis.model.strata is not None
     levels = [disclosure.level_names(name) for name in result.analysis.model.strata.factor]
-    names = [stratum_name([own[code] for own, code in zip(levels, row, strict=True)]) for row in design.levels]
+    names = [
+        stratum_name([own[code] for own, code in zip(levels, row, strict=True)]) for row in design.levels
+    ]
     strata = _strata(part, result).assign(name=names)
     if (hidden := disclosure.withheld_cells(design.of_set, len(names))).any():
         strata = strata.astype({"sets": float, "positive": float})
@@ -40,7 +42,9 @@ def view(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> S
     series.loc[disclosure.years if result.components else disclosure.index_years, _SERIES[1:]] = np.nan
     to_model, correlation = None, None
     if result.components:
-        to_model, correlation = _against(series["index"].to_numpy(), disclosure.table(result)["index"].to_numpy())
+        to_model, correlation = _against(
+            series["index"].to_numpy(), disclosure.table(result)["index"].to_numpy()
+        )
     return StrataView(
         strata=strata,
         series=series,
