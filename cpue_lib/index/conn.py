@@ -1,9 +1,9 @@
 """The hierarchical model of Conn (2010), for indices U that are each scaled to a mean of 1.
 
-    ln U(i, t) ~ Normal(ν(t) + χ(i), σ(i)² + ln(1 + CV(i, t)²))
-    ν ~ Normal(ln 100, 1)       χ ~ Normal(ln 0.01, 0.5)       σ ~ Uniform(0, 5)
+    ln U(i, t) ~ Normal(nu(t) + chi(i), σ(i)² + ln(1 + CV(i, t)²))
+    nu ~ Normal(ln 100, 1)       chi ~ Normal(ln 0.01, 0.5)       σ ~ Uniform(0, 5)
 
-The prior means cancel, so ν and χ are taken here as departures from them. Given the σs they are normal, and
+The prior means cancel, so nu and chi are here the departures from them. Given the σs they are normal, and
 are integrated out exactly. The σs are drawn by importance sampling, from a histogram for each member that is
 first fitted to its posterior. So there is no chain whose convergence would need judging.
 """
@@ -24,7 +24,7 @@ _MOST_ROUNDS = 60
 
 @dataclass(frozen=True)
 class Posterior:
-    index: Floats  # the mean of exp ν, scaled to a mean of 1
+    index: Floats  # the mean of exp nu, scaled to a mean of 1
     cv: Floats
     log_covariance: Floats
     sigma: Floats  # the mean process error of each member
@@ -34,13 +34,13 @@ class Posterior:
 
 
 class _Given:
-    """The normal posterior of ν and χ for each of many vectors of σ. Axes are draw, member and year."""
+    """The normal posterior of nu and chi for each of many vectors of σ. Axes are draw, member and year."""
 
     def __init__(self, y: Floats, sampling: Floats, sigma: Floats) -> None:
         known = np.isfinite(y)
         y = np.where(known, y, 0)
         self.w = w = known / (sigma[:, :, None] ** 2 + np.where(known, sampling, 1))
-        # ν has a diagonal precision, so it is eliminated first.
+        # nu has a diagonal precision, so it is eliminated first.
         self.precision = 1 / YEAR_VARIANCE + w.sum(axis=1)
         self.by_year = (w * y).sum(axis=1)
         self.shares = w / self.precision[:, None, :]

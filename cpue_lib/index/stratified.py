@@ -69,7 +69,7 @@ def _by_year_and_stratum(survey: Survey, design: Design) -> tuple[Ints, Floats, 
         cell = cell[np.unique(cluster, return_index=True)[1]]
     n = np.bincount(cell, minlength=shape[0] * shape[1])
     mean = np.bincount(cell, y, len(n)) / np.where(n > 0, n, np.nan)
-    squares = np.bincount(cell, (y - mean[cell]) ** 2, len(n))
+    squares = np.bincount(cell, (y - mean[cell]) ** 2, len(n)).astype(float)
     return n.reshape(shape), mean.reshape(shape), squares.reshape(shape)
 
 

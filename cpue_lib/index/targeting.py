@@ -49,11 +49,11 @@ def select_trips(survey: Survey, options: Targeting, place: str) -> tuple[Survey
     if not common.size:
         cause = f"no listed species is found in {options.min_share:.1%} of the sets"
         raise refuse(place, cause, "Check their names, list commoner species, or lower 'min_share'.")
-    species.loc[common, "status"] = "redundant"
+    species.loc[common.tolist(), "status"] = "redundant"
     used = common[_independent(present[:, common], place)]
     beta, se, p = _regression(present[:, used], target, place)
     finite = se[1:] < _INFINITE_SE
-    species.loc[used, "status"] = np.where(finite, "used", "infinite")
+    species.loc[used.tolist(), "status"] = np.where(finite, "used", "infinite")
     species["coefficient"] = pd.Series(beta[1:][finite], used[finite], float)
     species["se"] = pd.Series(se[1:][finite], used[finite], float)
     above = len(p) - np.searchsorted(np.sort(p), CUTOFFS, side="right")

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from cpue_lib.errors import Problems, refuse, some, suggest
 from cpue_lib.spec.combine import Series
@@ -66,10 +65,10 @@ def by_year(members: dict[str, Published], column: str) -> pd.DataFrame:
 
 def require_overlap(members: dict[str, Published], place: str) -> None:
     """Only shared years put two members on one scale, directly or through other members."""
-    known = by_year(members, "index").notna().to_numpy(np.intp)
-    groups, group = connected_components(known.T @ known)
-    if groups > 1:
+    known = by_year(members, "index").notna().to_numpy()
+    linked = np.linalg.matrix_power(known.T @ known, len(members))[0]  # to the first, by any chain of members
+    if not linked.all():
         names = np.array([f"'{name}'" for name in members])
-        first, others = some(names[group == 0].tolist()), some(names[group != 0].tolist())
+        first, others = some(names[linked].tolist()), some(names[~linked].tolist())
         cause = f"{first} and {others} share no year, so they cannot be put on one scale"
         raise refuse(place, cause, "Add a member that overlaps both, or remove one of them.")

@@ -28,7 +28,7 @@ def evidence(part: Combination, result: IndexResult, disclosure: Disclosure) -> 
     correlation = index.corr(min_periods=FEWEST_TO_CORRELATE)
     pairs = [
         (first, second, len(index[[first, second]].dropna()), correlation.loc[first, second])
-        for first, second in combinations(index, 2)
+        for first, second in combinations(part.members, 2)
     ]
     return Agreement(part, index, pd.DataFrame(pairs, columns=["first", "second", "years", "correlation"]))
 

@@ -30,10 +30,11 @@ class TargetingView:
 
 def view(part: TripSelection, result: IndexResult, disclosure: Disclosure) -> TargetingView:
     by_year, species = _by_year(part), part.species.copy()
-    totals = {name: int(by_year[name].sum()) for name in _COUNTS} | {"predicted": int(part.predicted.sum())}
+    totals: dict[str, float] = {name: int(by_year[name].sum()) for name in _COUNTS}
+    totals["predicted"] = int(part.predicted.sum())
     exposed = False
     if (vessel := part.before.vessel) is not None:
-        few = [too_few_vessels(vessel, own.astype(np.intp), 2).any() for own in part.present.T]
+        few = [bool(too_few_vessels(vessel, own.astype(np.intp), 2).any()) for own in part.present.T]
         species.loc[few, ["share", "coefficient", "se"]] = np.nan
         species.loc[few, "status"] = "withheld"
         species["name"] = species["name"].map(disclosure.text)
