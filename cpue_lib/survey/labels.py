@@ -61,7 +61,9 @@ class Labels:
 
 def match_keys(names: "pd.Series[str]") -> "pd.Series[str]":
     """What levels are compared by: no case, no spaces, and 7 for 07 and 7.0. But 1.10 is not 1.1."""
-    if not names.str.isascii().all():
+    if names.str.fullmatch("[1-9][0-9]*").all():  # as with millions of identifiers
+        return names
+    if names.str.contains(r"[^\x00-\x7f]").any():
         names = names.str.normalize("NFKC")
     keys = names.str.lower().str.replace(r"\s+", "", regex=True)
     padded = keys.str.fullmatch(r"-?(0[0-9]+(\.[0-9]*)?|[0-9]+\.0*)")

@@ -31,15 +31,6 @@ from cpue_lib.survey.drafting.tables import find_key, find_link, open_tables, se
 from cpue_lib.survey.reading.repeats import could_be_chance, later_copies
 from cpue_lib.survey.reading.source import Files
 
-_MODEL = """
-model:
-  family: delta-lognormal     # or delta-gamma, negative-binomial, poisson, tweedie
-  selection: forward          # or backward, aic, none
-  average: predictions        # or ls-means, as in earlier SEDAR papers, whose limits cover less well
-  # random: year-interactions
-  # cv: full-model            # CVs that allow for the selection of terms
-  # preset: sas               # to continue a series made with the SAS programs"""
-
 
 def draft_analysis(data_file: Path, folder: Path) -> str:
     """The text of an analysis.yml that is to be saved in the folder."""
@@ -85,7 +76,8 @@ def _body(whole: Guesses, others: list[Guesses], data_file: Path, path: str) -> 
     yield from ("keep:", *_one_survey(surveys), *rules)
     yield from ("  # - where: month != 6", "  #   because: June was seldom sampled")
     yield "\n# Candidate terms besides year. A set that lacks one is removed."
-    yield from ("factors:", *factors, _MODEL)
+    yield from ("factors:", *factors)
+    yield from _model(has_factors=any(not line.lstrip().startswith("#") for line in factors))
 
 
 def _trial(text: str, file: str, files: Files) -> list[str]:
@@ -165,3 +157,19 @@ def _place(guesses: Guesses) -> Iterator[str]:
         yield guess("  longitude", guesses.position[1], "negative in the west")
     for name in guesses.named(names.VESSEL)[:1]:
         yield f"  # vessel: {scalar(name)}   # withholds any cell with fewer than three vessels"
+
+
+def _model(has_factors: bool) -> Iterator[str]:
+    """The settings whose limits cover best; see docs/coverage.md."""
+    yield "\nmodel:"
+    yield "  family: delta-lognormal     # or delta-gamma, negative-binomial, poisson, tweedie"
+    yield "  selection: forward          # or backward, aic, none"
+    yield "  # These settings gave the most accurate limits on simulated surveys (docs/coverage.md)."
+    yield "  # To continue a series made with least-squares means, write 'average: ls-means' and remove 'cv'."
+    yield "  average: predictions"
+    if has_factors:
+        yield "  cv: full-model              # CVs that allow for the selection of terms"
+    else:
+        yield "  # cv: full-model            # with factors: CVs that allow for the selection of terms"
+    yield "  # random: year-interactions"
+    yield "  # preset: sas               # with ls-means, to continue a series made with the SAS programs"

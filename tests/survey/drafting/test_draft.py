@@ -42,6 +42,7 @@ def test_a_draft_of_awkward_columns_fits_as_it_stands(drafted, sets):
     survey, kept = result.survey, sets[2:]
     assert survey.cpue.tolist() == (kept["Blacktip count"] / (100 * kept["Soak-time"])).tolist()
     assert list(survey.variables) == ["year", "area name", "month", "depth"]
+    assert (result.analysis.model.average, result.analysis.model.cv) == ("predictions", "full-model")
     assert result.analysis.species.common == "blacktip"
     assert np.isfinite(result.table["index"]).sum() == 4
     lines = file.read_text(encoding="utf-8").splitlines()
