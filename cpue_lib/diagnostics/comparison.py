@@ -8,10 +8,13 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
-from cpue_lib.models.final import fit_terms
+from cpue_lib.models.fitting import refit_all
+from cpue_lib.models.result import Final, term_name
 from cpue_lib.models.rows import Term, variables_of
 from cpue_lib.progress import track
-from cpue_lib.spec.families import FamilyName
+from cpue_lib.spec.effects import RandomEffects
+from cpue_lib.spec.families import FAMILIES, ZERO, FamilyName
+from cpue_lib.spec.model import Model
 from cpue_lib.survey.result import Survey
 
 FOLDS = 5
@@ -65,27 +68,36 @@ def _score(survey: Survey, family: FamilyName, error: Floats | str, chosen: Floa
 
 def _errors(result: IndexResult, family: FamilyName) -> Floats | str:
     """Each set's error when it is held out, or why there is none."""
-    survey, model = result.survey, result.analysis.model.model_copy(update={"family": family})
+    survey, model = result.survey, _in_family(result.analysis.model, family)
     if model.traits.whole_numbers and (survey.catch % 1).any():
         return "not counts"
     fold, predicted = folds(survey, model.seed), np.ones(len(survey))
+    components = {name: Component(name, survey, model) for name in model.components}
+    terms = dict.fromkeys(components, shared_terms(result))
     try:
-        for name in model.components:
-            component = Component(name, survey, model)
-            for held_out in (fold == number for number in range(FOLDS)):
-                codes = {key: variable.codes[held_out] for key, variable in survey.variables.items()}
-                predicted[held_out] *= _predict(component, shared_terms(result), 1.0 - held_out, codes)
+        for held_out in (fold == number for number in range(FOLDS)):
+            codes = {key: variable.codes[held_out] for key, variable in survey.variables.items()}
+            for name, final in refit_all(components, terms, 1.0 - held_out).items():
+                offset = np.log(survey.effort[held_out]) if name == ZERO and model.zero_offset else 0.0
+                predicted[held_out] *= _predict(final, codes, offset)
     except FitFailure as failure:
         return str(failure)
     return predicted - survey.cpue
 
 
-def _predict(component: Component, terms: list[Term], times: Floats, codes: dict[str, Ints]) -> Floats:
+def _in_family(model: Model, family: FamilyName) -> Model:
+    """With the index's random effects in every component. A zero part neither gives nor takes any."""
+    effects = (term for name in model.components if name != ZERO for term in model.random_effects.of(name))
+    names = list(dict.fromkeys(map(term_name, effects)))
+    everywhere = {name: names for name in FAMILIES[family].components if name != ZERO}
+    return model.model_copy(update={"family": family, "random_effects": RandomEffects(**everywhere)})
+
+
+def _predict(final: Final, codes: dict[str, Ints], offset: Floats | float) -> Floats:
     """The component's factor of the expected CPUE."""
-    final = fit_terms(component, terms, None, times, held=0.0)
     limit, fit = final.limit(codes), final.fit
     if fit is None:
         return (limit > 0).astype(float)
-    linear = fit.linear(codes)
+    linear = fit.linear(codes) + offset
     mean = fit.family.rate(linear + fit.scale / 2 if fit.family.logs_response else linear)
     return np.where(np.isinf(limit), limit > 0, mean)

@@ -17,6 +17,7 @@ from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import Term
 from cpue_lib.plugins import hook
 from cpue_lib.progress import working
+from cpue_lib.spec.families import COUNT, POSITIVE
 
 _PARTS = "cpue_lib.diagnostics.parts"
 
@@ -84,9 +85,9 @@ def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure)
     for name, final in refitter.finals.items():
         if final.fit and (own := residuals(refitter.components[name], final)):
             found[name], influence[name] = own, influences(result.survey, final.fit, own.sets)
-    last = found.get(result.analysis.model.components[-1])
+    last = found.get(POSITIVE) or found.get(COUNT)
     steps = step_series(refitter)
-    if any(part.random for part in result.components.values()):
+    if any(part.is_mixed for part in result.components.values()):
         steps[()] = result.estimate.index
     return replace(
         evidence,

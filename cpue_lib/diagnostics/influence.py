@@ -10,7 +10,7 @@ from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.models.algebra import FitFailure, Matrix, row_variances
-from cpue_lib.models.final import refit
+from cpue_lib.models.fitting import refit_all
 from cpue_lib.models.result import Fit
 from cpue_lib.models.rows import YEAR, Term, variables_of
 from cpue_lib.survey.result import Survey
@@ -36,11 +36,11 @@ def influences(survey: Survey, fit: Fit, sets: Ints) -> list[Influence]:
     terms, nested = fit.design.terms, fit.nested
     crossed = {name for term in terms if len(term) > 1 for name in term}
     outer = {name for names in nested.values() for name in names}
-    x = fit.design.at({name: variable.codes[sets] for name, variable in survey.variables.items()})
+    x = fit.at({name: variable.codes[sets] for name, variable in survey.variables.items()})
     found = []
     for name in variables_of(terms):
         together = [name, *nested.get(name, ())]
-        own = fit.design.columns_of(*((each,) for each in together))
+        own = fit.columns_of(*((each,) for each in together))
         if name == "year" or name in outer or crossed.intersection(together) or not own.any():
             continue
         level, names = groups_of(survey.variables[name])
@@ -66,17 +66,16 @@ def _means(columns: Matrix, group: Ints, groups: int) -> tuple[Matrix, Mask]:
 
 
 def step_series(refitter: Refitter) -> dict[Term, Floats]:
-    """The index with year alone, and again as each fixed term joins the components that have it."""
+    """The index with year alone, and again as each fixed term joins the components that have it.
+
+    Random effects are left out.
+    """
     every = [term for final in refitter.finals.values() for term in final.terms]
     order = sorted(dict.fromkeys([YEAR, *every]), key=len)
     series = {}
     for count, last in enumerate(order, 1):
         with suppress(FitFailure):
-            finals = {
-                name: refit(
-                    refitter.components[name], final, None, [t for t in final.terms if t in order[:count]]
-                )
-                for name, final in refitter.finals.items()
-            }
+            terms = {name: [t for t in f.terms if t in order[:count]] for name, f in refitter.finals.items()}
+            finals = refit_all(refitter.components, terms, None, refitter.finals, mixed=False)
             series[last] = refitter.estimate(finals).index
     return series

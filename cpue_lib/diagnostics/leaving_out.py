@@ -143,7 +143,7 @@ class _OneStep:
         means = np.nan_to_num(fit.year_means(observed))
         if family.has_ceiling:
             means *= 1 - family.mean(means @ fit.beta)[:, None]
-        x = fit.design.at({key: variable.codes[own.sets] for key, variable in survey.variables.items()})
+        x = fit.at({key: variable.codes[own.sets] for key, variable in survey.variables.items()})
         score = survey.weight[own.sets] * family.slope(own.fitted) / family.variance(own.fitted)
         weight = score * family.slope(own.fitted)
         inverse = information(x, weight, 1e-10).inverse()  # fit.covariance may be a sandwich

@@ -10,6 +10,7 @@ from cpue_lib.models import glm
 from cpue_lib.models.component import Component
 from cpue_lib.models.result import Final, Fit
 from cpue_lib.models.rows import variables_of
+from cpue_lib.spec.families import ZERO
 
 
 @dataclass(frozen=True)
@@ -25,28 +26,29 @@ class Residuals:
     dispersion: float | None  # Pearson χ²/DF, where the family fixes the variance
 
 
-def limit_of(final: Final, codes: dict[str, Ints]) -> Floats:
-    return final.limit(codes)
-
-
 def residuals(component: Component, final: Final) -> Residuals | None:
-    """None where there is no fit, or where it is exact."""
-    if (fit := final.fit) is None or not fit.scale:
+    """None where there is no fit, or where it is exact. Those of a count take in its zero part."""
+    if (fit := final.fit) is None or not fit.scale or component.name == ZERO:
         return None
     inside = final.limit(component.sets.codes) == 0
     sets = component.sets.take(inside)
     linear = fit.linear(sets.codes) + sets.offset
-    mu = fit.family.mean(linear)
+    mu, pi = fit.family.mean(linear), fit.extra_zeros(sets)
     if fit.family.is_linear:
         precision = sets.weight if component.conventions.weighted_variance == "model" else 1
         residual = (sets.y - mu) * np.sqrt(precision / fit.scale)
     else:  # randomized quantile residuals (Dunn and Smyth 1996)
         below, up_to = fit.family.probabilities(sets.y, mu, fit.scale)
+        below, up_to = pi * (sets.y > 0) + (1 - pi) * below, pi + (1 - pi) * up_to
         draw = np.random.RandomState(component.model.seed).random_sample(len(mu))
         residual = ndtri(np.clip(below + draw * (up_to - below), 1e-15, 1 - 1e-15))
-    chance = 1 - fit.family.probabilities(0 * mu, mu, fit.scale)[1] if fit.family.has_floor else None
+    chance = None
+    if fit.family.has_floor:
+        chance = (1 - pi) * (1 - fit.family.probabilities(0 * mu, mu, fit.scale)[1])
     positions = np.flatnonzero(component.members)[inside]
-    return Residuals(positions, sets.y, linear, mu, residual, chance, _dispersion(component, final, fit))
+    return Residuals(
+        positions, sets.y, linear, (1 - pi) * mu, residual, chance, _dispersion(component, final, fit)
+    )
 
 
 def _dispersion(component: Component, final: Final, fit: Fit) -> float | None:
@@ -55,7 +57,8 @@ def _dispersion(component: Component, final: Final, fit: Fit) -> float | None:
         return None
     if not fit.family.pools:
         return fit.pearson / fit.df / fit.scale
-    cells = replace(component.rows(variables_of(final.terms)), pooled=True)
+    effects = [effect.variables for effect in component.effects(final.terms)]
+    cells = replace(component.rows(variables_of([*final.terms, *effects])), pooled=True)
     cells = cells.take(final.limit(cells.codes) == 0)
-    df = len(cells) - fit.design.rank
+    df = len(cells) - (fit.n - fit.df)
     return glm.pearson(fit.family, cells, fit.family.mean(fit.linear(cells.codes))) / df if df > 0 else None

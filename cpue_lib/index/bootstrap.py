@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from cpue_lib.arrays import Floats
 from cpue_lib.errors import refuse, some
 from cpue_lib.index.estimate import Estimate, correlation, known_cv
 from cpue_lib.index.held_levels import HeldLevels
@@ -57,8 +58,19 @@ def bootstrap(
         cause = f"only {fewest} of {replicates} bootstrap replicates could be fitted"
         remedy = "Use fewer terms or levels, or 'average: predictions', or remove 'bootstrap'."
         raise refuse(place, cause, remedy)
+    if refitter.model.bootstrap and refitter.model.bootstrap.scaled:
+        draws = _on_one_scale(draws, point.index)
     covariance = np.nan_to_num(pd.DataFrame(draws).cov().to_numpy())
     cv = known_cv(np.sqrt(np.diag(covariance)) / point.index)
     spread = replace(point, cv=cv, log_correlation=correlation(covariance), r=0.0)
     failed = int(np.isnan(draws).all(axis=1).sum())
     return spread, Resampling(replicates, failed, fewest, len(year), restored)
+
+
+def _on_one_scale(draws: Floats, index: Floats) -> Floats:
+    """Each resample with the mean that the index has over the same years. The CVs are then of the trend."""
+    shared = np.isfinite(draws * index)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(
+            draws * (np.where(shared, index, 0).sum(axis=1) / np.where(shared, draws, 0).sum(axis=1))[:, None]
+        )

@@ -57,16 +57,37 @@ class Frame:
 
 
 def read_cells(
-    options: FrameFile, analysis: Analysis, survey: Survey, files: Files, place: str, names: Sequence[str]
+    options: FrameFile,
+    analysis: Analysis,
+    survey: Survey,
+    files: Files,
+    place: str,
+    names: Sequence[str],
+    optional: Sequence[str],
+    random: Sequence[str],
 ) -> Frame:
-    """Each cell counts by its area, or all alike where none is given."""
+    """Each cell counts by its area, or all alike where none is given.
+
+    The file may lack the `optional` factors, and may hold levels of the `random` ones that no set has.
+    """
     columns = {"cell area": SetColumn(options.area)} if options.area else {}
-    cells = read_frame(options, analysis, survey, files, place, terms=names, columns=columns)
+    needed = [name for name in names if name not in optional]
+    cells = read_frame(
+        options,
+        analysis,
+        survey,
+        files,
+        place,
+        terms=needed,
+        optional=optional,
+        unsampled=random,
+        columns=columns,
+    )
     area = cells.numbers.get("cell area", np.ones(len(cells)))
     if (wrong := ~(np.isfinite(area) & (area >= 0))).any():
         raise cells.refuse(wrong, "the area is negative or infinite", "Correct it, or delete the rows.")
     if not area.any():
         raise refuse(options.file, "the frame has no cell with an area above zero", "Check 'frame.area'.")
-    frame = Frame.of(cells.variables, names, area)
+    frame = Frame.of(cells.variables, list(cells.variables), area)
     total = float(area.sum()) if options.area else None
     return replace(frame, file=options.file, area=total, warnings=cells.warnings)

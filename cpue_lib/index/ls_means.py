@@ -8,11 +8,15 @@ from scipy.special import expit
 from cpue_lib.arrays import Floats
 from cpue_lib.index.estimate import Estimate, correlation, known_cv
 from cpue_lib.index.lo import positive_mean
-from cpue_lib.models.algebra import covariance_of
+from cpue_lib.models.algebra import FitFailure, covariance_of
+from cpue_lib.models.inflation import NO_EXTRA_ZEROS, ZeroFinal
+from cpue_lib.models.mixed import MixedFit
 from cpue_lib.models.result import Final
 from cpue_lib.models.rows import YEAR
-from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE
+from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE, ZERO
 from cpue_lib.spec.model import Conventions
+
+LARGEST_LOGIT_SE = 200  # beyond it, an LS-mean of the zero part averages infinite effects
 
 
 def ls_means(final: Final, years: int, observed: bool = False) -> tuple[Floats, Floats]:
@@ -34,7 +38,29 @@ def ls_mean_index(finals: Mapping[str, Final], conventions: Conventions, years: 
         return _delta(finals[BINOMIAL], finals[POSITIVE], conventions, years)
     log_mean, covariance = ls_means(finals[COUNT], years)
     index = np.where(np.isfinite(log_mean), np.exp(log_mean), np.nan)
+    if isinstance(zero := finals.get(ZERO), ZeroFinal):
+        share, covariance = _without_extra_zeros(finals[COUNT], zero, years)
+        index = index * share
     return Estimate.of(index, np.sqrt(np.maximum(np.diag(covariance), 0)), covariance)
+
+
+def _without_extra_zeros(count: Final, zero: ZeroFinal, years: int) -> tuple[Floats, Floats]:
+    """1 − π, and the covariance of ln I. With a the share of sets in levels where π = 0, π = (1 − a)·π′."""
+    if not (isinstance(count.fit, MixedFit) and isinstance(zero.fit, MixedFit)):
+        return np.ones(years), ls_means(count, years)[1]
+    logit, of_logit = ls_means(zero, years)
+    remaining = expit(logit)
+    for level in zero.without:
+        if level.term == YEAR:
+            remaining[level.level[0]] = 0
+    if (np.diag(of_logit)[remaining > NO_EXTRA_ZEROS] > LARGEST_LOGIT_SE**2).any():
+        raise FitFailure("separated")
+    pi = (1 - zero.always_positive) * remaining
+    slope = -pi * (1 - remaining) / (1 - pi)  # of ln(1 − π) in the logit
+    gradient = np.zeros((years, len(count.fit.engine.coefficients)))
+    gradient[:, count.fit.in_engine] = count.fit.year_means()
+    gradient[:, zero.fit.in_engine] = slope[:, None] * zero.fit.year_means()
+    return 1 - pi, count.fit.engine.covariance.of(np.nan_to_num(gradient))
 
 
 def _probability(binomial: Final, years: int) -> tuple[Floats, Floats]:

@@ -11,8 +11,8 @@ from cpue_lib.index.frame import Frame
 from cpue_lib.index.ls_means import ls_mean_index
 from cpue_lib.index.predictions import averaged_predictions
 from cpue_lib.models.component import Component
-from cpue_lib.models.final import refit
-from cpue_lib.models.result import ComponentResult, Final
+from cpue_lib.models.fitting import refit_all
+from cpue_lib.models.result import Final
 from cpue_lib.spec.model import Model
 from cpue_lib.survey.result import Survey
 
@@ -25,13 +25,6 @@ class Refitter:
     finals: dict[str, Final]
     frame: Frame | None = None  # for 'average: predictions'
 
-    @classmethod
-    def of(
-        cls, survey: Survey, model: Model, results: Mapping[str, ComponentResult], frame: Frame | None = None
-    ) -> "Refitter":
-        components = {name: Component(name, survey, model) for name in results}
-        return cls(survey, model, components, {name: part.final for name, part in results.items()}, frame)
-
     def estimate(self, finals: Mapping[str, Final]) -> Estimate:
         """The index of these models, averaged as the analysis asks."""
         years = len(self.survey.years)
@@ -41,7 +34,8 @@ class Refitter:
         return ls_mean_index(finals, self.model.in_force, years)
 
     def fits(self, times: Floats) -> dict[str, Final]:
-        return {name: refit(self.components[name], final, times) for name, final in self.finals.items()}
+        terms = {name: final.terms for name, final in self.finals.items()}
+        return refit_all(self.components, terms, times, self.finals)
 
     def index(self, times: Floats) -> Floats:
         """The index of an analysis in which each set counts this many times. Its levels may be fewer."""

@@ -26,6 +26,10 @@ Covariance = Floats | Implicit
 class FitFailure(Exception):
     """A model has no usable fit. The argument is a key of `cpue_lib.models.result.FAILURES`."""
 
+    def __init__(self, key: str, effect: str = "") -> None:
+        super().__init__(key)
+        self.effect = effect  # the random effect at fault, if one is
+
 
 def dense(x: Matrix) -> Floats:
     return np.asarray(x if isinstance(x, np.ndarray) else x.toarray())

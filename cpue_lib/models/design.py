@@ -37,13 +37,14 @@ class Design:
     ) -> None:
         self.terms, names, weight = tuple(terms), variables_of(terms), rows.total_weight
         self.factors = {name for name in names if variables[name].is_factor}
+        self._years = variables["year"].size
         self._values = {name: variables[name].values for name in names}
         self.codings = {n: Coding.of(variables[n], bases.get(n), rows.codes[n], weight) for n in names}
         self.widths = [prod(self.codings[name].width for name in term) for term in terms]
         absorbed = max((coding.width for coding in self.codings.values()), default=0)
         if sum(self.widths) - absorbed > limits.COEFFICIENTS:
             raise FitFailure("too large")
-        whole = self._columns(self._points(rows.codes), len(rows))
+        whole = self._columns(self.points(rows.codes), len(rows))
         self._means = np.asarray(whole.T @ weight / weight.sum())
         self._aliases = Aliases(whole)
         self.kept = self._aliases.kept
@@ -61,7 +62,8 @@ class Design:
             blocks = [self._owned([t for t in self.terms if name in t]) for name in reversed(self.nests)]
             self._aliases.centre(whole, rows.total_weight, blocks)
 
-    def _points(self, codes: Mapping[str, Ints]) -> Points:
+    def points(self, codes: Mapping[str, Ints]) -> Points:
+        """The terms' variables, with values in place of a covariate's codes."""
         return {n: codes[n] if values is None else values[codes[n]] for n, values in self._values.items()}
 
     def _columns(self, points: Points, size: int, observed: bool = False) -> Matrix:
@@ -80,7 +82,7 @@ class Design:
 
     def at(self, codes: Mapping[str, Ints]) -> Matrix:
         """The design matrix of other sets. A level that the fit lacks takes the levels' equal average."""
-        return self._aliases.reduced(self._columns(self._points(codes), len(codes["year"])))
+        return self._aliases.reduced(self._columns(self.points(codes), len(codes["year"])))
 
     def at_points(self, points: Points) -> Matrix:
         """The design matrix of any rows.
@@ -88,6 +90,14 @@ class Design:
         A level that the fit lacks, or a variable that the points lack, takes its average over the fit's sets.
         """
         return self._aliases.reduced(self._columns(points, len(points["year"]), observed=True))
+
+    def has_columns_of(self, other: "Design") -> bool:
+        """Whether the other's coefficients can start a fit of this design."""
+        return (
+            self.is_full_rank
+            and other.is_full_rank
+            and (self.terms, self.widths) == (other.terms, other.widths)
+        )
 
     def information(self, weight: Floats, ridge: float = 0.0) -> Cholesky | absorption.Absorbed:
         """X′WX over the rows of the fit, factored."""
@@ -102,7 +112,7 @@ class Design:
 
     def year_means(self, observed: bool = False) -> Floats:
         """One row of LS-mean coefficients for each year; NaN for a year that the rows lack."""
-        present = self.codings["year"].present
+        present = self.codings["year"].present if "year" in self.codings else np.ones(self._years, bool)
         contrasts = np.ones((len(present), 1 + sum(self.widths)))
         for term in self.terms:
             contrasts[:, self._owned([term])] = self._term_means(term, observed)

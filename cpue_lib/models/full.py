@@ -1,6 +1,6 @@
 """The model with every usable candidate, whose variances do not depend on which terms selection chose."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,23 +9,50 @@ from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
 from cpue_lib.models.families import Family
 from cpue_lib.models.final import fit_terms
+from cpue_lib.models.fitting import Components, groups
+from cpue_lib.models.inflation import fit_inflated
+from cpue_lib.models.mixed import MixedFit
 from cpue_lib.models.result import Final, Fit
 from cpue_lib.models.rows import Rows, variables_of
+from cpue_lib.spec.families import ZERO
 
 
-def full_model(component: Component, final: Final, candidates: Sequence[str]) -> Final:
-    """The final model, with each other candidate that leaves it a fit."""
-    if not final.fit:
-        return final
-    random, others = final.fit.random, [(name,) for name in candidates if (name,) not in final.terms]
-    try:
-        full = fit_terms(component, [*final.terms, *others], random) if others else final
-    except FitFailure:
-        full = final
-        for term in others:
-            with suppress(FitFailure):
-                full = fit_terms(component, [*full.terms, term], random)
-    if not full.fit or not full.fit.family.shapes:
+def full_models(
+    components: Mapping[str, Component], finals: Mapping[str, Final], candidates: Sequence[str]
+) -> dict[str, Final]:
+    """The final models, with each other candidate that leaves them a fit."""
+    full: dict[str, Final] = {}
+    for group in groups(components):
+        full |= _widened(group, {name: finals[name] for name in group}, candidates)
+    return {name: _adjusted(components[name], final) for name, final in full.items()}
+
+
+def _widened(group: Components, finals: dict[str, Final], candidates: Sequence[str]) -> dict[str, Final]:
+    def adding(base: dict[str, Final], names: Sequence[str]) -> dict[str, Final]:
+        terms = {key: tuple(dict.fromkeys([*f.terms, *((n,) for n in names)])) for key, f in base.items()}
+        if all(terms[key] == final.terms for key, final in base.items()):
+            return base
+        if ZERO in group:
+            return fit_inflated(group, terms)
+        return {
+            key: fit_terms(group[key], terms[key], f.fit.random if f.fit else None)
+            for key, f in finals.items()
+        }
+
+    if not any(final.fit for final in finals.values()):
+        return finals
+    with suppress(FitFailure):
+        return adding(finals, candidates)
+    full = finals
+    for name in candidates:
+        with suppress(FitFailure):
+            full = adding(full, [name])
+    return full
+
+
+def _adjusted(component: Component, full: Final) -> Final:
+    """The Laplace engine's own covariance is left as it is."""
+    if not full.fit or not full.fit.family.shapes or isinstance(full.fit, MixedFit):
         return full
     rows = component.connected(full.terms, component.rows(variables_of(full.terms)))
     rows, _ = component.set_aside(full.terms, rows)

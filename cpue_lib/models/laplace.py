@@ -1,119 +1,179 @@
-"""A logistic model with one random intercept, by maximum likelihood with the Laplace approximation.
+"""From designs and effects to the Laplace engine, and from its result to a final fit of each predictor."""
 
-ln L = Σ over groups of [ ln L(β, û) − û²/2σ² − ½ ln(1 + σ²W) ],  where W = Σ w·μ(1−μ) at the mode û.
-"""
-
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
-from cpue_lib.models.algebra import Cholesky, FitFailure, Matrix, gram, group_sums
-from cpue_lib.models.families import Binomial
-from cpue_lib.models.reml import Mixed
+from cpue_lib.models import glm
+from cpue_lib.models.algebra import FitFailure, Matrix
+from cpue_lib.models.criteria import criteria_of
+from cpue_lib.models.design import Design
+from cpue_lib.models.effects import Effect, PlacedIntercepts
+from cpue_lib.models.families import Family
+from cpue_lib.models.families.likelihood import Likelihood
+from cpue_lib.models.mixed import Fitted, MixedFit
+from cpue_lib.models.penalized.blocks import SD_RANGE
+from cpue_lib.models.penalized.fit import PenalizedFit, fit_penalized, with_weights
+from cpue_lib.models.penalized.problem import Problem
+from cpue_lib.models.penalized.search import FULL, QUICK, Care
+from cpue_lib.models.result import Criteria, Fit, term_name
 from cpue_lib.models.rows import Rows
+from cpue_lib.models.smooths import Smooth
 
-VARIANCES_TRIED = (1e-5, 0.01, 0.1, 0.5, 3.0, 20.0, 100.0)
-MOST_ITERATIONS = 300
+MOST_FIXED = 2_000  # coefficients: the engine keeps dense matrices of them
+MOST_DIFFERENCED = 300  # fixed coefficients for which the exact curvature is taken
 
 
 @dataclass(frozen=True)
-class _Point:
-    likelihood: float
-    gradient: Floats  # in β, then in ln σ²
-    weight: Floats
-    shrink: Floats  # 1 / (W + 1/σ²)
+class Linear:
+    """One linear predictor over the rows of a fit."""
+
+    family: Family
+    design: Design
+    x: Matrix
+    offset: Floats
+    effects: Sequence[Effect]
+    start: Floats  # of β
 
 
-class _Likelihood:
-    def __init__(self, x: Matrix, rows: Rows, group: Ints, beta: Floats) -> None:
-        self.x, self.rows, self.group, self.beta = x, rows, group, beta
-        self.modes = np.zeros(group.max() + 1)
+class Laplace:
+    """A model to fit: normal ones and those with smooths by REML, and the rest by maximum likelihood."""
 
-    def at(self, beta: Floats, variance: float) -> _Point:
-        family, rows, group = Binomial(), self.rows, self.group
-        fixed, trials = self.x @ beta, rows.total_weight
-        for iteration in range(MOST_ITERATIONS):
-            mu = family.mean(fixed + self.modes[group])
-            weight, residual = trials * mu * (1 - mu), trials * (rows.y - mu)
-            total = np.bincount(group, weight)
-            shrink = variance / (1 + variance * total)
-            step = (variance * np.bincount(group, residual) - self.modes) / (1 + variance * total)
-            if np.abs(step).max() < 1e-10:
-                break
-            reach = 2 / (1 + iteration / 4)  # a shrinking reach ends any cycle of Newton steps
-            self.modes = self.modes + np.clip(step, -reach, reach)
-        else:
-            raise FitFailure("no convergence")
-        skew = weight * (1 - 2 * mu)
-        total_skew = np.bincount(group, skew)
-        pull = self.modes / variance if variance else self.modes
-        likelihood = family.kernel(rows, mu) - (self.modes @ pull + np.log1p(variance * total).sum()) / 2
-        in_beta = self.x.T @ (residual - shrink[group] * (skew - weight * (shrink * total_skew)[group]) / 2)
-        in_variance = (self.modes @ pull - shrink @ (total + total_skew * shrink * pull)) / 2
-        return _Point(float(likelihood), np.append(in_beta, in_variance), weight, shrink)
+    def __init__(self, likelihood: Likelihood, rows: Rows, linears: Sequence[Linear]) -> None:
+        self.rows, self.linears = rows, linears
+        self.effects = [effect for linear in linears for effect in linear.effects]
+        self.placed = [e.placed(rows, k) for k, linear in enumerate(linears) for e in linear.effects]
+        wanted = {effect.likelihood for effect in self.effects}
+        restricted = "ml" not in wanted and ("reml" in wanted or linears[0].family.is_linear)
+        fixed, offsets = [linear.x for linear in linears], [linear.offset for linear in linears]
+        self.problem = Problem(likelihood, fixed, offsets, [each.block for each in self.placed], restricted)
+        if self.problem.fixed_size > MOST_FIXED:
+            raise FitFailure("too large")
+        self.start = np.concatenate([linear.start for linear in linears])
+        self.smooths = [number for number, effect in enumerate(self.effects) if isinstance(effect, Smooth)]
 
-    def information(self, point: _Point) -> Cholesky:
-        """The information in β, less the small part that comes from the determinant."""
-        sums = group_sums(self.x, point.weight, self.group)
-        return Cholesky(gram(self.x, point.weight) - gram(sums, point.shrink))
+    def begin_near(self, fits: Sequence[Fit], hold: bool) -> None:
+        """Start each effect's parameters where these fits have them, and perhaps keep them there."""
+        problem = self.problem
+        start, found = problem.start.copy(), []
+        for fit in (fit for fit in fits if isinstance(fit, MixedFit)):
+            for each in fit.effects:
+                for number, effect in enumerate(self.effects):
+                    if effect == each.effect and self.placed[number].block.predictor == each.predictor:
+                        start[problem.parameter_slices[number]] = fit.engine.parameters[each.number]
+                        found.append(number)
+            start[problem.parameter_slices[-1]] = fit.engine.family_parameters
+            if fit.engine.slices == problem.slices:
+                self.start = fit.engine.coefficients
+        problem.begin_at(start, problem.of_blocks(found if hold else []))
 
-    def profile(self, variance: float) -> _Point:
-        """Move β to its maximum for this σ²."""
-        point = self.at(self.beta, variance)
-        for _ in range(MOST_ITERATIONS):
-            step = self.information(point).solve(point.gradient[:-1])
-            if step @ point.gradient[:-1] < 1e-11:
-                return point
-            for _ in range(30):
-                trial = self.at(self.beta + step, variance)
-                if trial.likelihood > point.likelihood - 1e-12 * abs(point.likelihood):
-                    break
-                step = step / 2
-            self.beta, point = self.beta + step, trial
-        raise FitFailure("no convergence")
+    def require_identified(self) -> None:
+        """Each random intercept must differ from the fixed terms, from the others and from the sets."""
+        seen: list[tuple[int, Floats]] = []
+        for placed in (each for each in self.placed if isinstance(each, PlacedIntercepts)):
+            z, predictor = placed.block.columns, placed.block.predictor
+            linear, name = self.linears[predictor], term_name(placed.effect.variables)
+            if z.shape[1] == 1:
+                raise FitFailure("one level", name)
+            if z.shape[1] == round(self.rows.size.sum()):
+                raise FitFailure("no df", name)
+            first_rows = z @ np.unique(z.indices, return_index=True)[1]  # the same for any names of levels
+            twice = any(k == predictor and np.array_equal(first_rows, other) for k, other in seen)
+            if twice or _spans(linear.design, z):
+                raise FitFailure("no rank", name)
+            seen.append((predictor, first_rows))
 
-    def best_variance(self) -> float:
-        from scipy.optimize import brentq
+    def solve(self, rough: bool = False, care: Care | None = None) -> PenalizedFit:
+        """A rough fit takes its variances and shapes as known. A smooth's penalty always counts as known."""
+        problem = self.problem
+        exact = all(effect.exact for effect in self.effects) and problem.fixed_size <= MOST_DIFFERENCED
+        only_smooths = 0 < len(self.smooths) == len(self.effects)
+        known = problem.of_blocks(self.smooths) | rough | only_smooths
+        engine = fit_penalized(
+            problem, self.start, None, known, care or (FULL if exact and not rough else QUICK)
+        )
+        for placed, parameters in zip(self.placed, engine.parameters, strict=True):
+            if isinstance(placed, PlacedIntercepts) and parameters[0] > np.log(SD_RANGE[1]) - 1:
+                raise FitFailure("separated", term_name(placed.effect.variables))
+        if self.linears[0].family.is_linear and engine.at_bound[-1].any():
+            raise FitFailure("no residual")
+        return engine
 
-        def slope(log_variance: float) -> float:
-            return float(self.profile(math.exp(log_variance)).gradient[-1])
+    def fits(self, engine: PenalizedFit) -> list[MixedFit]:
+        """One for each linear predictor. The first holds the family of the counts or catches."""
+        rows, likelihood = self.rows, self.problem.likelihood
+        family, scale = (
+            likelihood.family(engine.family_parameters),
+            likelihood.scale(engine.family_parameters),
+        )
+        mu = family.mean(engine.eta[0])
+        pearson = glm.pearson(family, rows, mu)
+        if len(self.linears) == 1 and 0 < len(self.smooths) == len(self.effects):
+            # As for any fit without random effects: the expected information, and Pearson's scale.
+            free = family.scale(pearson, max(rows.n - self.problem.fixed_size - sum(engine.edf), 1))
+            weight = glm.working_weights(family, rows, mu) / scale
+            engine, scale = with_weights(self.problem, engine, weight, free / scale), free
+        df = rows.n - self.problem.fixed_size
+        fits = []
+        for predictor, linear in enumerate(self.linears):
+            effects = self._fitted(predictor)
+            where = [engine.slices[predictor], *(e.where for e in effects if isinstance(e.effect, Smooth))]
+            own = np.concatenate([np.arange(part.start, part.stop) for part in where])
+            fit = MixedFit(
+                family=linear.family if predictor else family,
+                design=linear.design,
+                beta=engine.coefficients[own],
+                covariance=self._covariance_of(engine, own),
+                scale=scale,
+                n=rows.n,
+                df=max(round(df - sum(engine.edf)), 1),
+                correction_df=max(round(df - sum(engine.edf[number] for number in self.smooths)), 1),
+                pearson=pearson,
+                criteria=self._criteria(engine, family),
+                engine=engine,
+                in_engine=own,
+                effects=effects,
+            )
+            fits.append(fit)
+        return fits
 
-        rising = None
-        for log_variance in map(math.log, VARIANCES_TRIED):
-            if slope(log_variance) > 0:
-                rising = log_variance
-            elif rising is not None:
-                return math.exp(brentq(slope, rising, log_variance, xtol=1e-6))
-            elif log_variance > 0:
-                return 0.0
-        raise FitFailure("no convergence")
+    def _fitted(self, predictor: int) -> tuple[Fitted, ...]:
+        blocks = zip(self.effects, self.placed, self.problem.block_parts, strict=True)
+        every = [Fitted(e, p, n, self.problem.slices[part]) for n, (e, p, part) in enumerate(blocks)]
+        return tuple(each for each in every if each.predictor == predictor)
 
-    def covariance(self, variance: float) -> Floats:
-        """The β block of the inverse Hessian in β and ln σ², from differences of the exact gradient."""
-        centre = np.append(self.beta, math.log(variance))
-        mean_squares = np.diag(gram(self.x, np.full(len(self.rows), 1 / len(self.rows))))
-        size = 1e-4 / np.append(np.sqrt(np.maximum(mean_squares, 1)), 1)  # a covariate may be in any unit
+    def _covariance_of(self, engine: PenalizedFit, coefficients: Ints) -> Floats:
+        """For LS-means and tests. Under REML it is given the variances, as in SAS and lme4."""
+        covariance = engine.covariance
+        if self.problem.restricted:
+            covariance = replace(covariance, outer=np.zeros(covariance.outer.shape))
+        chosen = np.zeros((self.problem.size, len(coefficients)))
+        chosen[coefficients, np.arange(len(coefficients))] = 1
+        return (covariance @ chosen)[coefficients]
 
-        def gradient(point: Floats) -> Floats:
-            return self.at(point[:-1], math.exp(point[-1])).gradient
+    def _criteria(self, engine: PenalizedFit, family: Family) -> Criteria:
+        problem, sets = self.problem, round(self.rows.size.sum())
+        if problem.restricted:
+            variances = sum(int((~at_bound).sum()) for at_bound in engine.at_bound[:-1])
+            return criteria_of(
+                "restricted", engine.neg2ll, variances + family.parameters, sets - problem.fixed_size
+            )
+        parameters = problem.fixed_size + sum(map(len, engine.parameters)) + family.parameters
+        return criteria_of("likelihood", engine.neg2ll, parameters, sets)
 
-        changes = np.array([gradient(centre - step) - gradient(centre + step) for step in np.diag(size)])
-        hessian = changes / (2 * size[:, None])
-        return Cholesky((hessian + hessian.T) / 2).inverse()[:-1, :-1]
+
+def _spans(design: Design, z: Matrix) -> bool:
+    """Whether the fixed columns can give any effects of z: one arbitrary choice of them tells."""
+    if z.shape[1] > design.rank or z.shape[0] != design.x.shape[0]:
+        return False
+    effects = z @ np.random.RandomState(0).normal(size=z.shape[1])
+    fitted = design.x @ design.information(np.ones(len(effects))).solve(design.x.T @ effects)
+    return bool(np.abs(effects - fitted).max() < 1e-6)
 
 
-def fit_laplace(x: Matrix, rows: Rows, group: Ints, start: Floats, variance: float | None = None) -> Mixed:
-    """`start` is the fit without the random intercept. A given variance makes the covariance rough."""
-    model = _Likelihood(x, rows, group, start)
-    searched = variance is None
-    if variance is None:
-        without = model.profile(0.0).likelihood
-        variance = model.best_variance()
-        if model.profile(variance).likelihood <= without + 1e-7:
-            variance = 0.0
-    point = model.profile(variance)
-    modes = model.modes
-    covariance = model.covariance(variance) if searched and variance else model.information(point).inverse()
-    return Mixed(model.beta, covariance, modes, variance, 1.0, -2 * point.likelihood, variance)
+def with_effects(fixed: Fit, rows: Rows, effects: Sequence[Effect]) -> Laplace:
+    """The model of one predictor that adds effects to a fit of its fixed terms."""
+    linear = Linear(fixed.family, fixed.design, fixed.design.x, rows.offset, effects, fixed.beta)
+    return Laplace(fixed.family.likelihood(rows, fixed.scale), rows, [linear])

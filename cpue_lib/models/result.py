@@ -1,18 +1,18 @@
 """What the models layer hands on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.models.algebra import Covariance, Matrix
 from cpue_lib.models.design import Design
 from cpue_lib.models.families import Family
-from cpue_lib.models.predictor import Points, Predictor
+from cpue_lib.models.predictor import Predictor
 from cpue_lib.models.pure_levels import limit_of
-from cpue_lib.models.rows import SetAside, Term, variables_of
+from cpue_lib.models.rows import Rows, SetAside, Term, variables_of
 
 Likelihood = Literal["likelihood", "restricted", "pseudo"]
 FAILURES = {
@@ -31,6 +31,10 @@ FAILURES = {
 
 def term_name(term: Term) -> str:
     return ":".join(term)
+
+
+def crossed_with_year(terms: Iterable[Term]) -> list[str]:
+    return [name for term in terms if "year" in term for name in term if name != "year"]
 
 
 @dataclass(frozen=True)
@@ -91,11 +95,14 @@ class Fit:
     correction_df: int  # the m of the bias correction
     pearson: float
     criteria: Criteria | None  # None where the model fits exactly
-    random: str | None = None
-    variance: float = 0.0
-    ratio: float = 0.0
-    effects: Floats | None = None  # the random intercepts, by year and level
-    joint_covariance: Covariance | None = None  # of beta and those intercepts
+    random: str | None = None  # the factor of a random year interaction chosen by 'random' or 'terms.random'
+    variance: float = 0.0  # of that interaction
+    ratio: float = 0.0  # that variance as a refit holds it
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether it has any random effect."""
+        return False
 
     @property
     def covariates(self) -> dict[str, Covariate]:
@@ -111,30 +118,31 @@ class Fit:
         """One row of LS-mean contrasts of `beta` for each year; NaN for a year that the fit lacks."""
         return self.design.year_means(observed)
 
+    def at(self, codes: Mapping[str, Ints]) -> Matrix:
+        """The rows of some sets, with a column for each entry of `beta`."""
+        return self.design.at(codes)
+
+    def columns_of(self, *terms: Term) -> Mask:
+        """Which entries of `beta` belong to the terms."""
+        return self.design.columns_of(*terms)
+
+    def effective_df(self, term: Term) -> float | None:
+        """Of a smooth; None for any other term."""
+        return None
+
+    def extra_zeros(self, sets: Rows) -> Floats | float:
+        """The probability of a zero that does not come from the family."""
+        return 0.0
+
     def predictor(self) -> Predictor:
         terms = self.design.terms
-        names = variables_of(terms)
-        crossed = [name for term in terms if "year" in term for name in term if name != "year"]
-        if self.random is None or self.effects is None or self.joint_covariance is None:
-            return Predictor(self.beta, self.covariance, self.design.at_points, names, crossed)
-        random, effects = self.random, self.effects
+        return Predictor(
+            self.beta, self.covariance, self.design.at_points, variables_of(terms), crossed_with_year(terms)
+        )
 
-        def design_at(points: Points) -> Matrix:
-            from scipy.sparse import csr_array, hstack
-
-            cell = points["year"] * effects.shape[1] + points[random]
-            z = csr_array((np.ones(len(cell)), cell, np.arange(len(cell) + 1)), (len(cell), effects.size))
-            return hstack([csr_array(self.design.at_points(points)), z], format="csr")
-
-        coefficients = np.append(self.beta, effects)
-        return Predictor(coefficients, self.joint_covariance, design_at, names, [*crossed, random])
-
-    def linear(self, codes: dict[str, Ints], conditional: bool = True) -> Floats:
-        """The linear predictor of any sets, without their offset."""
-        fixed = np.asarray(self.design.at(codes) @ self.beta)
-        if conditional and self.random and self.effects is not None:
-            return np.asarray(fixed + self.effects[codes["year"], codes[self.random]])
-        return fixed
+    def linear(self, codes: Mapping[str, Ints], conditional: bool = True) -> Floats:
+        """The linear predictor of any sets, without their offset. If conditional, with the random effects."""
+        return np.asarray(self.design.at(codes) @ self.beta)
 
 
 @dataclass(frozen=True)
@@ -181,3 +189,7 @@ class ComponentResult:
     @property
     def random(self) -> str | None:
         return self.final.fit.random if self.final.fit else None
+
+    @property
+    def is_mixed(self) -> bool:
+        return bool(self.final.fit and self.final.fit.is_mixed)

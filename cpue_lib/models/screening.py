@@ -15,8 +15,9 @@ def screen(component: Component) -> tuple[dict[str, str], dict[str, tuple[int, .
     A lone year shares no level with another. The factor stays if most years can still be compared by it.
     """
     excluded, disconnected = {}, {}
-    every, years = component.rows(list(component.variables)), component.variables["year"].size
-    for name in list(component.variables)[1:]:
+    names = [name for name in component.variables if name not in component.model.random_only]
+    every, years = component.rows(names), component.variables["year"].size
+    for name in names[1:]:
         terms, lone = [YEAR, (name,)], component.lone_years(name)
         if component.variables[name].size == 1:
             excluded[name] = "one level"

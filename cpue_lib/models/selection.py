@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -11,22 +11,9 @@ from scipy.special import chdtrc
 
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.component import Component
-from cpue_lib.models.design import Design
-from cpue_lib.models.glm import Glm, fit_glm
 from cpue_lib.models.result import Selection, Step
-from cpue_lib.models.rows import YEAR, Rows, Term, variables_of
-
-ROUNDING = 1e-12  # of a deviance that is the difference of two larger ones
-
-
-@dataclass(frozen=True)
-class Score:
-    """What selection needs to know of one model."""
-
-    df: int
-    deviance: float
-    neg2ll: float
-    aic: float
+from cpue_lib.models.rows import YEAR, Term
+from cpue_lib.models.scoring import Score, Scorer
 
 
 def pct_diff(null: Score, score: Score) -> float:
@@ -47,76 +34,40 @@ def compare(null: Score, current: Score, tried: Score) -> dict[str, float]:
 
 
 def select(component: Component, candidates: Sequence[str]) -> Selection:
-    model = component.model
-    if model.selection == "none":
-        return Selection(tuple(model.terms.of(component.name)))
-    return _Search(component, candidates).run()
+    return Search(component, candidates, Scorer(component, candidates)).run()
 
 
-def _obstacle(design: Design, rows: Rows, fit: Glm) -> str:
-    """Why the final fit would refuse this model; empty if it would not."""
-    try:
-        design.require_estimable()
-    except FitFailure as failure:
-        return str(failure)
-    if rows.size.sum() <= design.rank:
-        return "no df"
-    return "separated" if fit.separated else ""
+class Search:
+    """Without `needs_year`, year is a candidate like any other."""
 
-
-class _Search:
-    def __init__(self, component: Component, candidates: Sequence[str]) -> None:
-        self.component, self.model = component, component.model
-        self.rows = component.rows(["year", *candidates])
-        self.pool: list[Term] = [(name,) for name in candidates]
+    def __init__(
+        self, component: Component, candidates: Sequence[str], scorer: Scorer, needs_year: bool = True
+    ) -> None:
+        self.component, self.model, self.rows = component, component.model, scorer.rows
+        self.scorer, self.score = scorer, scorer.score
+        self.required: list[Term] = [YEAR] if needs_year else []
+        self.pool: list[Term] = [(name,) for name in (candidates if needs_year else ["year", *candidates])]
         self.terms: list[Term] = []
         self.steps: list[Step] = []
         self.skipped: dict[Term, str] = {}
-        self._scores: dict[frozenset[Term], Score] = {}
-        self._obstacles: dict[frozenset[Term], str] = {}
-        # Each model is fitted to the fewest rows that it needs. Events/trials cells only add these constants.
-        family, sets, mu = component.family, replace(self.rows, pooled=False), np.full(len(self.rows), 0.5)
-        self.extra_deviance = self.extra_neg2ll = 0.0
-        if self.rows.pooled:
-            self.extra_deviance = family.deviance(self.rows, mu) - family.deviance(sets, mu)
-            self.extra_neg2ll = 2 * (family.log_likelihood(sets, mu) - family.log_likelihood(self.rows, mu))
-
-    def score(self, terms: Sequence[Term]) -> Score:
-        """At the limit, the sets of a pure level add nothing to the deviance, but still count in the DF."""
-        if (key := frozenset(terms)) not in self._scores:
-            component = self.component
-            rows = component.merged(self.rows, variables_of(terms))
-            design = component.design(terms, rows)
-            rank, deviance, neg2ll = design.rank, self.extra_deviance, self.extra_neg2ll
-            rows, aside = component.set_aside(terms, rows)
-            if len(rows):
-                design = component.design(terms, rows) if aside else design
-                fit = fit_glm(design.x, rows, component.family)
-                deviance += fit.deviance
-                neg2ll -= 2 * fit.family.log_likelihood(rows, fit.mu)
-                if YEAR in terms and not component.detached(terms):
-                    self._obstacles[key] = _obstacle(design, rows, fit)
-            if deviance < -ROUNDING * self.extra_deviance:
-                deviance = 0.0
-            aic = neg2ll + 2 * (rank + component.family.parameters)
-            self._scores[key] = Score(self.rows.n - rank, deviance, neg2ll, aic)
-        return self._scores[key]
 
     def run(self) -> Selection:
         uniform = np.ptp(self.rows.y) == 0 and (self.rows.pooled or not self.rows.spread.any())
-        if (uniform and self.model.traits.by_deviance) or self.score([]).deviance < 1e-10:
-            return Selection((YEAR,), constant=True)
+        if (uniform and self.model.traits.by_deviance) or abs(self.score([]).deviance) < 1e-10:
+            return Selection(tuple(self.required), constant=True)
         self.null = self.score([])
         if self.model.selection == "backward":
             self.backward()
         else:
             self.forward()
-        appended = YEAR not in self.terms
-        self.skipped.pop(YEAR, None)  # it is in the model whether or not it could be tested
+        appended = YEAR in self.required and YEAR not in self.terms
+        if self.required:
+            self.skipped.pop(YEAR, None)  # it is in the model whether or not it could be tested
         if appended:
             self.terms.append(YEAR)
         if self.model.interactions:
-            self.climb([a + b for a, b in combinations(self.terms, 2)])
+            crossed = [term for term in self.terms if not self.component.variables[term[0]].knots]
+            self.climb([a + b for a, b in combinations(crossed, 2)])
         return Selection(tuple(self.terms), tuple(self.steps), tuple(self.skipped.items()), appended)
 
     def start(self) -> None:
@@ -150,32 +101,13 @@ class _Search:
             raise FitFailure("one level")
 
     def obstacle(self, terms: list[Term]) -> str:
-        """Why these terms, with year, could not give an index; empty if they can."""
-        terms = list(dict.fromkeys([*terms, YEAR]))
-        if terms == [YEAR]:
-            return ""
-        if (key := frozenset(terms)) not in self._obstacles:
-            try:
-                self._obstacles[key] = self._tried_as_final(terms)
-            except FitFailure as failure:
-                self._obstacles[key] = str(failure)
-        return self._obstacles[key]
-
-    def _tried_as_final(self, terms: list[Term]) -> str:
-        component = self.component
-        rows = component.connected(terms, component.merged(self.rows, variables_of(terms)))
-        rows, _ = component.set_aside(terms, rows)
-        if not len(rows):
-            year_leaves_sets = len(component.set_aside([YEAR], self.rows)[0]) > 0
-            return "separated" if year_leaves_sets else ""
-        design = component.design(terms, rows)
-        design.require_estimable()
-        return _obstacle(design, rows, fit_glm(design.x, rows, component.family))
+        """Why these terms, with year if it is needed, could not give an index; empty if they can."""
+        return self.scorer.obstacle(list(dict.fromkeys([*terms, *self.required])))
 
     def removals(self, pool: Sequence[Term]) -> list[Step]:
         steps = []
         for term in pool:
-            if term in self.terms and term != YEAR:
+            if term in self.terms and term not in self.required:
                 try:
                     step = self.step(term, drops=True)
                     steps.append(replace(step, barred=self.obstacle([t for t in self.terms if t != term])))
@@ -208,14 +140,15 @@ class _Search:
 
     def forward(self) -> None:
         self.start()
-        if self.model.year == "competes":
+        if self.required and self.model.year == "competes":
             self.pool.insert(0, YEAR)
-        else:
+        elif self.required:
             self.record(self.additions([YEAR]), YEAR)
         self.climb(self.pool)
 
-    def backward(self) -> None:
-        self.terms = [YEAR]
+    def largest_model(self) -> list[Term]:
+        """Take in every candidate that leaves a usable model."""
+        self.terms = list(self.required)
         for term in self.pool:
             try:
                 self.require_levels(term)
@@ -227,7 +160,10 @@ class _Search:
                 self.terms.append(term)
             except FitFailure as failure:
                 self.skipped[term] = str(failure)
-        if self.score(self.terms).df < 1:
+        return self.terms
+
+    def backward(self) -> None:
+        if self.score(self.largest_model()).df < 1:
             return
         self.start()
         while steps := sorted(self.removals(self.pool), key=lambda step: (-step.p, step.chisq)):

@@ -15,29 +15,38 @@ from cpue_lib.models.rows import Rows
 RELATIVE_DISPERSIONS = (1e-6, 1e6)  # φ·ȳ^(p−2), the squared CV of a set at the mean
 
 
-class Likelihood:
-    """The log likelihood in φ and p, for given means."""
+class Series:
+    """The part of the log likelihood that holds no μ."""
 
-    def __init__(self, rows: Rows, mu: Floats) -> None:
-        self.rows, self.log_mu, positive = rows, np.log(mu), rows.y > 0
+    def __init__(self, rows: Rows) -> None:
+        positive = rows.y > 0
         self.y, which = np.unique(rows.y[positive], return_inverse=True)
         self.of_y = np.bincount(which, rows.total_weight[positive])
 
     def at(self, phi: float, p: float) -> tuple[float, float, float]:
         """Its value, and its slopes in ln φ and in p."""
-        weight, log_mu, y, of_y = self.rows.total_weight, self.log_mu, self.y, self.of_y
-        first, second = self.rows.y * np.exp((1 - p) * log_mu) / (1 - p), np.exp((2 - p) * log_mu) / (2 - p)
-        kernel = weight @ (first - second) / phi
-        kernel_in_p = weight @ (first * (1 / (1 - p) - log_mu) - second * (1 / (2 - p) - log_mu)) / phi
+        y, of_y = self.y, self.of_y
         a, a_in_p, log_ratio = (2 - p) / (p - 1), -1 / (p - 1) ** 2, np.log(y / ((p - 1) * phi))
         log_x = a * log_ratio - math.log((2 - p) * phi)
         log_sum, mean_j, mean_j_digamma = _series(log_x, a, y ** (2 - p) / ((2 - p) * phi))
         in_p = mean_j * (a_in_p * log_ratio - a / (p - 1) + 1 / (2 - p)) - a_in_p * mean_j_digamma
-        return (
-            float(kernel + of_y @ (log_sum - np.log(y))),
-            float(-kernel - (1 + a) * (of_y @ mean_j)),
-            float(kernel_in_p + of_y @ in_p),
-        )
+        return float(of_y @ (log_sum - np.log(y))), float(-(1 + a) * (of_y @ mean_j)), float(of_y @ in_p)
+
+
+class Likelihood:
+    """The log likelihood in φ and p, for given means."""
+
+    def __init__(self, rows: Rows, mu: Floats) -> None:
+        self.rows, self.log_mu, self.series = rows, np.log(mu), Series(rows)
+
+    def at(self, phi: float, p: float) -> tuple[float, float, float]:
+        """Its value, and its slopes in ln φ and in p."""
+        weight, log_mu = self.rows.total_weight, self.log_mu
+        first, second = self.rows.y * np.exp((1 - p) * log_mu) / (1 - p), np.exp((2 - p) * log_mu) / (2 - p)
+        kernel = weight @ (first - second) / phi
+        kernel_in_p = weight @ (first * (1 / (1 - p) - log_mu) - second * (1 / (2 - p) - log_mu)) / phi
+        value, in_phi, in_p = self.series.at(phi, p)
+        return float(kernel + value), float(in_phi - kernel), float(kernel_in_p + in_p)
 
     def maximum(self, phi: float, p: float, powers: tuple[float, float]) -> tuple[float, float]:
         """The best φ and p, from a start. The search is in terms that do not depend on the unit of catch."""

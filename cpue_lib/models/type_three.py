@@ -6,14 +6,17 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cpue_lib.models.absorption import LowRank
-from cpue_lib.models.algebra import Cholesky, covariance_of
+from cpue_lib.models.algebra import Cholesky, covariance_of, dense
 from cpue_lib.models.result import Fit, TypeThree
 from cpue_lib.models.rows import Term
+
+VALUES_TESTED = 500  # of a smooth, evenly spread among its covariate's distinct values
 
 
 def type_three(fit: Fit, term: Term) -> TypeThree:
     """It is blank where the term has one level, is aliased, or has no variance to test against."""
-    df, chisq = _wald(fit, term)
+    effective_df = fit.effective_df(term)
+    df, chisq = _wald(fit, term) if effective_df is None else _of_smooth(fit, term, effective_df)
     return TypeThree(term, df, chisq, float(chdtrc(df, chisq)))
 
 
@@ -29,7 +32,24 @@ def _wald(fit: Fit, term: Term) -> tuple[int, float]:
             return int(own.sum()), covariance.wald(own, fit.beta)
     if (contrasts := design.hypothesis(term)) is None:
         return 0, math.nan
+    contrasts = np.pad(contrasts, [(0, 0), (0, len(fit.beta) - design.rank)])  # smooths take no part
     effects, spread = contrasts @ fit.beta, covariance_of(contrasts, covariance)
     if np.linalg.matrix_rank(spread, rtol=1e-12, hermitian=True) < len(effects):
         return len(effects), math.nan
     return len(effects), float(effects @ Cholesky(spread).solve(effects))
+
+
+def _of_smooth(fit: Fit, term: Term, effective_df: float) -> tuple[int, float]:
+    """Wood's (2013) approximate test of the smooth's values, in as many dimensions as it has DF."""
+    if not fit.design.is_identified(term):
+        return 0, math.nan
+    (name,), own = term, np.flatnonzero(fit.columns_of(term))
+    present = np.flatnonzero(fit.design.codings[name].present)
+    some = present[np.linspace(0, len(present) - 1, min(len(present), VALUES_TESTED)).astype(np.intp)]
+    codes = dict.fromkeys(["year", *fit.design.codings], np.zeros_like(some)) | {name: some}
+    columns = dense(fit.at(codes)[:, own])
+    contrasts = np.zeros((min(columns.shape), len(fit.beta)))
+    contrasts[:, own] = np.linalg.qr(columns - columns.mean(axis=0), mode="r")
+    variances, directions = np.linalg.eigh(covariance_of(contrasts, fit.covariance))
+    rank = max(math.ceil(effective_df - 0.05), 1)
+    return rank, float(((contrasts @ fit.beta @ directions[:, -rank:]) ** 2 / variances[-rank:]).sum())

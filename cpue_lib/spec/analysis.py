@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from cpue_lib.spec.data import Data, Member, PairedTest, Rule, Stage
+from cpue_lib.spec.effects import require_sound
 from cpue_lib.spec.factors import FactorOrColumn
 from cpue_lib.spec.fields import Section, Text, invalid, must_be_among, option, shorthand
 from cpue_lib.spec.model import Model
@@ -88,6 +89,8 @@ class Analysis(Section):
         if self.surveys:
             factors.append("survey")
         self.model.require_terms_among(factors, covariates)
+        require_sound(self, factors)
+        factors = [name for name in factors if name not in self.model.random_only]
         self.model.refuse_unused("random", bool(factors), "a factor")
         if self.model.year == "first":
             for name in ("alpha", "min_reduction"):

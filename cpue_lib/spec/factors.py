@@ -15,7 +15,7 @@ MONTHS = (
 )
 MINUTES_IN_DAY = 1440
 DAYS_IN_LEAP_YEAR = 366
-Kind = Literal["column", "groups", "breaks", "bands", "seasons", "rules", "linear", "spline"]
+Kind = Literal["column", "groups", "breaks", "bands", "seasons", "rules", "linear", "spline", "smooth"]
 
 
 def month_number(name: str) -> int | None:
@@ -81,8 +81,9 @@ class Factor(Section):
     bands: dict[Text, Text] = option("Each level with its times of day, such as 22:01 to 04:00.", {})
     seasons: dict[Text, Text] = option("Each level with its dates, such as Dec 21 to Mar 20.", {})
     rules: dict[Text, Expr] = option("Each level with a condition. The first true one wins.", {})
-    continuous: Literal["linear", "spline"] | None = option("Use the column as a covariate.")
+    continuous: Literal["linear", "spline", "smooth"] | None = option("Use the column as a covariate.")
     df: int = option("Degrees of freedom of the natural cubic spline.", 3, ge=2, le=12)
+    knots: int = option("The knots of the penalized smooth.", 10, ge=4, le=40)
 
     def _ways(self) -> list[Kind]:
         ways: tuple[Kind, ...] = ("groups", "breaks", "bands", "seasons", "rules")
@@ -102,6 +103,7 @@ class Factor(Section):
             raise invalid("the breaks do not increase", "List each once, from low to high.", "breaks")
         self.refuse_unused("names", bool(self.breaks), "'breaks'")
         self.refuse_unused("df", self.continuous == "spline", "'continuous: spline'")
+        self.refuse_unused("knots", self.continuous == "smooth", "'continuous: smooth'")
         if self.names and not len(set(self.names)) == len(self.names) == len(self.breaks) + 1:
             remedy = f"Give {len(self.breaks) + 1} different names, one more than there are breaks."
             raise invalid("the names do not match the breaks", remedy, "names")

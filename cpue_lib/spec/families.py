@@ -3,11 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
-FamilyName = Literal["delta-lognormal", "delta-gamma", "negative-binomial", "poisson", "tweedie"]
+FamilyName = Literal[
+    "delta-lognormal",
+    "delta-gamma",
+    "negative-binomial",
+    "poisson",
+    "tweedie",
+    "zero-inflated-negative-binomial",
+    "zero-inflated-poisson",
+]
 
 BINOMIAL = "binomial"  # whether a set caught anything
 POSITIVE = "positive"  # the CPUE of the sets that did
 COUNT = "count"  # the catch of every set, with effort as an offset
+ZERO = "zero"  # whether a set is a zero beyond those of the count. It is fitted together with the count
 
 
 @dataclass(frozen=True)
@@ -26,4 +35,12 @@ FAMILIES: dict[FamilyName, Traits] = {
     "negative-binomial": Traits("negative binomial", {COUNT: "negative-binomial"}, whole_numbers=True),
     "poisson": Traits("Poisson", {COUNT: "poisson"}, whole_numbers=True),
     "tweedie": Traits("Tweedie", {COUNT: "tweedie"}),
+    "zero-inflated-negative-binomial": Traits(
+        "zero-inflated negative binomial",
+        {COUNT: "negative-binomial", ZERO: "extra-zeros"},
+        whole_numbers=True,
+    ),
+    "zero-inflated-poisson": Traits(
+        "zero-inflated Poisson", {COUNT: "poisson", ZERO: "extra-zeros"}, whole_numbers=True
+    ),
 }

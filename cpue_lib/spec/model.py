@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from cpue_lib.spec.data import DataFile
-from cpue_lib.spec.families import BINOMIAL, COUNT, FAMILIES, POSITIVE, FamilyName, Traits
+from cpue_lib.spec.effects import RandomEffectsOrList, term_of
+from cpue_lib.spec.families import BINOMIAL, COUNT, FAMILIES, POSITIVE, ZERO, FamilyName, Traits
 from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option, shorthand
 from cpue_lib.spec.spatial import Spatial
 
@@ -53,12 +54,13 @@ class Terms(Section):
     binomial: Several[Text] = option("Terms of the binomial component.", [])
     positive: Several[Text] = option("Terms of the positive component.", [])
     count: Several[Text] = option("Terms of a negative binomial, Poisson or Tweedie model.", [])
+    zero: Several[Text] = option("Terms of the zero part of a zero-inflated model. It may have none.", [])
     random: RandomTerms | None = option("Given random year interactions.")
 
     def of(self, component: str) -> list[tuple[str, ...]]:
-        """The component's terms, each as the variables that it crosses. Year is always one."""
-        terms = [tuple(part.strip() for part in term.split(":")) for term in getattr(self, component)]
-        return terms if ("year",) in terms else [("year",), *terms]
+        """The component's terms, each as the variables that it crosses. Only the zero part may lack year."""
+        terms = [term_of(text) for text in getattr(self, component)]
+        return terms if ("year",) in terms or component == ZERO else [("year",), *terms]
 
     def random_of(self, component: str) -> str | None:
         return getattr(self.random, component, None)
@@ -69,6 +71,7 @@ class Bootstrap(Section):
 
     replicates: int = option("The number of resamples.", 1000, ge=20, le=100_000)
     cluster: Expr | None = option("Resample these clusters, such as trips, in place of sets.")
+    scaled: bool = option("Scale the index of each resample to a mean of 1.", False)
 
 
 class FrameFile(DataFile):
@@ -91,6 +94,8 @@ class Model(Section):
     interactions: bool = option("Try two-way interactions of the chosen terms.", False)
     terms: Terms = option("The terms, for 'selection: none'.", {}, validate_default=True)
     random: Literal["year-interactions"] | None = option("Try a random year × factor intercept.")
+    random_effects: RandomEffectsOrList = option("Crossed random intercepts.", {}, validate_default=True)
+    zero_offset: bool = option("Make ln(effort) an offset in the zero part too.", False)
     average: Literal["ls-means", "predictions"] = option("How the models give each year's index.", "ls-means")
     frame: FrameOrPath | None = option("Average the predictions over these cells, in place of the sets.")
     spatial: Spatial | None = option("Fit a spatio-temporal model.")
@@ -137,6 +142,23 @@ class Model(Section):
     def uses_sandwich(self) -> bool:
         return self.weights == "area" and self.in_force.weighted_variance == "sandwich"
 
+    @property
+    def has_random_effects(self) -> bool:
+        return any(map(self.random_effects.of, self.components))
+
+    @property
+    def random_only(self) -> list[str]:
+        """The factors that are random effects by themselves, or in combinations, and can be no fixed term."""
+        effects = [term for component in self.components for term in self.random_effects.of(component)]
+        if self.selection != "none":
+            return list(dict.fromkeys(term[0] for term in effects if len(term) == 1))
+        names = dict.fromkeys(name for term in effects for name in term if name != "year")
+        return [name for name in names if not self.may_hold(name)]
+
+    def may_hold(self, name: str) -> bool:
+        """Whether selection or 'terms' can make this variable a term."""
+        return self.selection != "none" or any((name,) in self.terms.of(part) for part in self.components)
+
     def may_be_mixed(self, component: str) -> bool:
         return bool(self.random or self.terms.random_of(component))
 
@@ -154,6 +176,9 @@ class Model(Section):
         self.refuse_unused("cv", self.bootstrap is None, "no 'bootstrap'")
         tweedie = "tweedie" in (self.family, *self.compare_families)
         self.refuse_unused("tweedie_power", tweedie, "'family: tweedie'")
+        inflated = any(ZERO in FAMILIES[name].components for name in (self.family, *self.compare_families))
+        self.refuse_unused("zero_offset", inflated, "a zero-inflated family")
+        self.terms.refuse_unused(ZERO, ZERO in self.components, "a zero-inflated family")
         if self.compare_families and set(self.compare_families) == {self.family}:
             raise invalid("lists no other family", "Add one, or remove the key.", "compare_families")
         self._check_mixed()
@@ -162,15 +187,18 @@ class Model(Section):
             wanted = self.selection == "none" and component in self.components
             if bool(getattr(self.terms, component)) != wanted:
                 cause = f"'terms.{component}' is {'missing' if wanted else 'not part of this family'}"
-                remedy = f"With 'selection: none', {self.family} needs terms for {self.components}."
-                raise invalid(cause, remedy.replace("['", "'").replace("']", "'"), "terms")
+                needed = ", ".join(f"'{name}'" for name in self.components if name != ZERO)
+                raise invalid(
+                    cause, f"With 'selection: none', {self.family} needs terms for {needed}.", "terms"
+                )
         return self
 
     def _check_mixed(self) -> None:
         if not any(map(self.may_be_mixed, (BINOMIAL, POSITIVE))):
             return
         if self.family != "delta-lognormal":
-            raise invalid("random terms need 'family: delta-lognormal'", "Remove them or change the family.")
+            remedy = "Change the family, or list the interaction, such as year:area, under 'random_effects'."
+            raise invalid("random terms need 'family: delta-lognormal'", remedy)
         if self.uses_sandwich:
             remedy = "Remove the random terms, or set 'conventions: {weighted_variance: model}'."
             raise invalid("sandwich variances are not defined for mixed models", remedy, "weights")
@@ -200,7 +228,9 @@ class Model(Section):
         if "margins" in self.conventions.model_fields_set and not may_hold_one(POSITIVE):
             raise invalid("'margins' would have no effect here", remedy, "model", "conventions", "margins")
         spare = [
-            (name,) not in self.terms.of(part) for name in factors + covariates for part in self.components
+            (name,) not in self.terms.of(part) and name not in self.random_only
+            for name in factors + covariates
+            for part in self.components
         ]
         if self.cv == "full-model" and not any(spare) and self.family != "negative-binomial":
             raise invalid("'cv' would have no effect: the model is full already", "Remove it.", "model", "cv")

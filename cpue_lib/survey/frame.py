@@ -52,9 +52,13 @@ def read_frame(
     *,
     terms: Collection[str] | None = None,
     optional: Collection[str] = (),
+    unsampled: Collection[str] = (),
     columns: Mapping[str, SetColumn] | None = None,
 ) -> Frame:
-    """The table must give the `terms`, by default all but year, unless they are `optional`."""
+    """The table must give the `terms`, by default all but year, unless they are `optional`.
+
+    The factors in `unsampled` may have levels that no set has. Those share one code after the survey's.
+    """
     terms = [name for name in survey.variables if name != "year"] if terms is None else terms
     factors = {name: analysis.factors.get(name) or _plain(name, place) for name in (*terms, *optional)}
     columns = columns or {}
@@ -67,7 +71,7 @@ def read_frame(
     for name, factor in factors.items():
         with problems.gather():
             if usable := _usable(name, factor, scope, place, name in optional):
-                variables[name] = _variable(name, usable, scope, survey.variables[name])
+                variables[name] = _variable(name, usable, scope, survey.variables[name], name in unsampled)
     for name, column in columns.items():
         with problems.gather():
             if column.is_label:
@@ -128,7 +132,7 @@ def _usable(name: str, factor: Factor, scope: Scope, place: str, optional: bool)
     raise refuse(place, f"{lack.problems[0].cause}, which the term '{name}' needs", remedy)
 
 
-def _variable(name: str, factor: Factor, scope: Scope, surveyed: Variable) -> Variable:
+def _variable(name: str, factor: Factor, scope: Scope, surveyed: Variable, may_be_new: bool) -> Variable:
     table, values = scope.table, binning.build(name, factor, scope)
     if (blank := binning.is_blank(values)).any():
         raise table.refuse(blank, f"there is no value for '{name}'", _FILL_IN)
@@ -137,6 +141,8 @@ def _variable(name: str, factor: Factor, scope: Scope, surveyed: Variable) -> Va
     if (outside := values.codes == binning.NO_LEVEL).any():
         raise table.refuse(outside, f"falls in no level of '{name}'", "Delete the rows, or widen a level.")
     codes = positions_in(pd.Series(surveyed.levels, dtype="str"), values.names)[values.codes]
+    if may_be_new:
+        return Variable(np.where(codes < 0, surveyed.size, codes), (*surveyed.levels, ""))
     if (unknown := codes < 0).any():
         names = list(values.names.iloc[np.unique(values.codes[unknown])])
         cause = f"no kept set has the level {some([repr(level) for level in names])} of '{name}'"

@@ -26,6 +26,7 @@ class Variable:
     levels: tuple[str, ...] = ()
     values: Floats | None = None
     df: int = 1  # of a covariate; above 1 it is a spline
+    knots: int = 0  # of a penalized smooth. `df` is then that of the spline that stands for it in selection
 
     @property
     def is_factor(self) -> bool:

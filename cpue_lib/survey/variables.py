@@ -35,6 +35,8 @@ def as_factor(labels: Labels) -> Variable:
 
 def as_covariate(values: Floats, factor: Factor) -> Variable:
     distinct, codes = np.unique(values, return_inverse=True)
+    if factor.kind == "smooth":
+        return Variable(codes, values=distinct, df=factor.df, knots=factor.knots)
     return Variable(codes, values=distinct, df=factor.df if factor.kind == "spline" else 1)
 
 
@@ -51,7 +53,8 @@ def read_variables(
             continue
         each = [column for column in columns if isinstance(column, Labels)]
         labels = stack(each).used()
-        _require_few_enough(name, labels, factor.source.place if factor.source else place)
+        is_random = name in analysis.model.random_only
+        _require_few_enough(name, labels, is_random, factor.source.place if factor.source else place)
         if labels.merged:
             merged[name] = labels.merged
         within = {pair for column in each for pair in column.merged}
@@ -59,7 +62,7 @@ def read_variables(
             warnings.append(Quoting(place, f"the surveys spell '{name}' differently; merged {some(across)}."))
         if factor.kind == "column":
             labels = labels.in_order()
-            if _looks_measured(name, factor, labels):
+            if not is_random and _looks_measured(name, factor, labels):
                 remedy = "If it is a measurement, give it 'breaks' or 'continuous'."
                 warnings.append(
                     Problem(place, f"the factor '{name}' has {len(labels.names)} levels.", remedy)
@@ -74,13 +77,13 @@ def read_variables(
     return variables, found
 
 
-def _require_few_enough(name: str, labels: Labels, place: str) -> None:
+def _require_few_enough(name: str, labels: Labels, is_random: bool, place: str) -> None:
     count, sets = len(labels.names), len(labels.codes)
     remedy = "If it is a measurement, give it 'breaks' or 'continuous'. An identifier is no factor."
-    if count > limits.LEVELS:
+    if count > limits.LEVELS and not is_random:
         cause = f"the factor '{name}' has {count:,} levels, over the limit of {limits.LEVELS:,}"
         raise refuse(place, cause, remedy)
-    if count > max(IDENTIFIER_LEVELS, 0.9 * sets):
+    if count > max(IDENTIFIER_LEVELS, 0.9 * sets) and not is_random:
         raise refuse(place, f"the factor '{name}' has {count:,} levels in {sets:,} sets", remedy)
 
 

@@ -9,7 +9,8 @@ import pytest
 from cpue_lib.index.lo import limits, positive_mean
 from cpue_lib.models.families import Normal
 from cpue_lib.models.rows import YEAR, Rows
-from cpue_lib.models.selection import Score, _Search
+from cpue_lib.models.scoring import Score
+from cpue_lib.models.selection import Search
 from cpue_lib.spec.model import SAS, Model
 from tests.models.helpers import fit
 
@@ -87,7 +88,7 @@ def normal_neg2ll(n, deviance):
     return -2 * Normal().log_likelihood(Rows({}, 0 * one, deviance * one, n * one, one, 0 * one), 0 * one)
 
 
-class Replay(_Search):
+class Replay(Search):
     """The real search, with the printed DF and deviances in place of fits."""
 
     def __init__(self, table, positive, year):
@@ -100,7 +101,10 @@ class Replay(_Search):
         }
         self.model, self.null = Model(year=year), self._scores[frozenset()]
         self.pool = [term for term in frozenset().union(*self._scores) if term != YEAR]
-        self.terms, self.steps, self.skipped = [], [], {}
+        self.terms, self.steps, self.skipped, self.required = [], [], {}, [YEAR]
+
+    def score(self, terms):
+        return self._scores[frozenset(terms)]
 
     def additions(self, pool):
         printed = [t for t in pool if t not in self.terms and frozenset([*self.terms, t]) in self._scores]

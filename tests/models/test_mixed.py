@@ -6,8 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpue_lib.models.reml import fit_pseudo_likelihood, fit_reml
+from cpue_lib.models.criteria import restricted_neg2ll
+from cpue_lib.models.design import Design
+from cpue_lib.models.effects import RandomIntercepts
+from cpue_lib.models.families import Binomial, Normal
+from cpue_lib.models.result import Fit
 from cpue_lib.models.rows import Rows
+from cpue_lib.models.year_interactions import by_pseudo_likelihood, by_reml
+from cpue_lib.survey.result import Variable
 from tests.models.helpers import MAIN, SETS, R, assert_index, fit, given
 
 
@@ -74,16 +80,26 @@ def sas_set(shared, name):
     )
 
 
-def rows_of(y, weight=1.0):
-    ones = np.ones(len(y))
-    return Rows({}, np.asarray(y, float), 0 * ones, ones, ones * np.asarray(weight), 0 * ones)
+def start_of(family, data, response, terms, weight=1.0):
+    """The rows, a least-squares fit, and a random subject. A column's first level is its reference."""
+    variables = {name: Variable(*pd.factorize(data[name], sort=True)) for name in data.columns.drop(response)}
+    ones, y = np.ones(len(data)), data[response].to_numpy(float)
+    codes = {name: variable.codes for name, variable in variables.items()}
+    rows = Rows(codes, y, 0 * ones, ones, ones * np.asarray(weight), 0 * ones)
+    design = Design(variables, {}, [tuple(term.split(":")) for term in terms], rows)
+    inverse = design.information(rows.weight).inverse()
+    beta, df = inverse @ (design.x.T @ (rows.weight * y)), len(y) - design.rank
+    squares = rows.squares(design.x @ beta).sum()
+    fixed = Fit(family, design, beta, inverse, squares / df, len(y), df, df, squares, None)
+    return fixed, rows, RandomIntercepts.of(("subject",), variables)
 
 
 def test_glimmix(shared):
     data, sas = sas_set(shared, "glimmix_respiratory")
-    treated, visits = data["trt"] == "A", [data["visit"] == visit for visit in (2, 3, 4)]
-    x = np.column_stack([np.ones(len(data)), treated, *visits, *(treated & visit for visit in visits)])
-    found = fit_pseudo_likelihood(x, rows_of(data["outcome"]), pd.factorize(data["subject"])[0], None, False)
+    data = data.assign(year=data["visit"], trt=data["trt"] == "A")
+    found = by_pseudo_likelihood(
+        *start_of(Binomial(), data, "outcome", ["trt", "year", "trt:year"]), None, False
+    )
     printed = pd.DataFrame(sas["fixed"]).T
     np.testing.assert_allclose(found.beta, printed["estimate"], atol=6e-5)
     np.testing.assert_allclose(np.sqrt(np.diag(found.covariance)), printed["se"], atol=6e-5)
@@ -91,14 +107,14 @@ def test_glimmix(shared):
 
 def test_proc_mixed_with_a_random_subject(shared):
     data, sas = sas_set(shared, "mixed_fev_reml")
-    sas, x = sas["random_subject"], np.column_stack([np.ones(len(data)), data["ARMCD"] == "TRT"])
-    arguments = x, rows_of(data["FEV1"]), pd.factorize(data["USUBJID"])[0]
-    found = fit_reml(*arguments)
-    assert found.neg2ll == pytest.approx(sas["neg2_res_ll"], abs=1e-5)
-    assert fit_reml(*arguments, 0.0).neg2ll == pytest.approx(
-        sas["neg2_res_ll_without_random_effect"], abs=1e-6
-    )
-    assert [found.variance, found.scale] == pytest.approx(list(sas["variance"].values()), abs=2e-3)
+    data = data.assign(year=data["ARMCD"], subject=data["USUBJID"])
+    sas, (fixed, rows, subject) = sas["random_subject"], start_of(Normal(), data, "FEV1", ["year"])
+    found = by_reml(fixed, rows, subject, None)
+    assert found.engine.neg2ll == pytest.approx(sas["neg2_res_ll"], abs=1e-5)
+    without = restricted_neg2ll(fixed, rows, fixed.design.x @ fixed.beta)
+    assert without == pytest.approx(sas["neg2_res_ll_without_random_effect"], abs=1e-6)
+    variances = [found.effects[0].variance(found.engine), found.scale]
+    assert variances == pytest.approx(list(sas["variance"].values()), abs=2e-3)
     printed = pd.DataFrame(sas["fixed"]).T
     np.testing.assert_allclose(found.beta, printed["estimate"], atol=1e-4)
     np.testing.assert_allclose(np.sqrt(np.diag(found.covariance)), printed["se"], rtol=2e-3)  # Kenward–Roger
@@ -106,7 +122,7 @@ def test_proc_mixed_with_a_random_subject(shared):
 
 def test_proc_mixed_with_weights(shared):
     data, sas = sas_set(shared, "mixed_fev_reml")
-    columns = data[["RACE", "SEX"]].assign(cell=data["ARMCD"] + data["AVISIT"])
-    x = np.column_stack([np.ones(len(data)), pd.get_dummies(columns, drop_first=True)])
-    found = fit_reml(x, rows_of(data["FEV1"], data["WEIGHT"]), np.zeros(len(data), np.intp), 0.0)
-    assert found.neg2ll == pytest.approx(sas["weighted_fixed_only"]["neg2_res_ll"], abs=1e-6)
+    data = data.assign(year=data["ARMCD"] + data["AVISIT"], subject=data["USUBJID"])
+    fixed, rows, _ = start_of(Normal(), data, "FEV1", ["RACE", "SEX", "year"], data["WEIGHT"])
+    found = restricted_neg2ll(fixed, rows, fixed.design.x @ fixed.beta)
+    assert found == pytest.approx(sas["weighted_fixed_only"]["neg2_res_ll"], abs=1e-6)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from cpue_lib.models.families.base import EXACT_FIT, Family
 from cpue_lib.models.families.binomial import Binomial
 from cpue_lib.models.families.counts import THETA_RANGE, NegativeBinomial, Poisson
+from cpue_lib.models.families.inflated import ExtraZeros
 from cpue_lib.models.families.positive import Gamma, Normal
 from cpue_lib.models.families.tweedie import POWER_RANGE, Tweedie
 from cpue_lib.spec.model import Model
@@ -21,7 +22,6 @@ __all__ = [
     "Normal",
     "Poisson",
     "Tweedie",
-    "at_limit",
 ]
 
 DISTRIBUTIONS: dict[str, Callable[[Model], Family]] = {
@@ -30,9 +30,6 @@ DISTRIBUTIONS: dict[str, Callable[[Model], Family]] = {
     "gamma": lambda _: Gamma(),
     "poisson": lambda _: Poisson(),
     "negative-binomial": lambda _: NegativeBinomial(),
+    "extra-zeros": lambda _: ExtraZeros(),
     "tweedie": lambda model: Tweedie(model.tweedie_power or 1.5, model.tweedie_power is not None),
 }
-
-
-def at_limit(family: Family) -> bool:
-    return family.at_limit

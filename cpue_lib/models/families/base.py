@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
+from cpue_lib.models.families.likelihood import OnePredictor
 from cpue_lib.models.rows import Rows
 
 EXACT_FIT = 1e-14  # a mean squared residual below this is rounding error
@@ -95,6 +96,10 @@ class Family(ABC):
 
     @abstractmethod
     def log_likelihood(self, rows: Rows, mu: Floats) -> float: ...
+
+    @abstractmethod
+    def likelihood(self, rows: Rows, scale: float = 1.0) -> OnePredictor:
+        """For the Laplace engine. Its shapes, and the scale if it has one, are the first guesses."""
 
     @abstractmethod
     def probabilities(self, y: Floats, mu: Floats, scale: float) -> tuple[Floats, Floats]:

@@ -1,10 +1,11 @@
 """Whether a set caught anything, with a logit link."""
 
 import numpy as np
-from scipy.special import entr, gammaln, logit
+from scipy.special import entr, expit, gammaln, logit
 
 from cpue_lib.arrays import Floats
 from cpue_lib.models.families.base import Family
+from cpue_lib.models.families.likelihood import OnePredictor, Triple, softplus
 from cpue_lib.models.rows import Rows
 
 
@@ -51,5 +52,23 @@ class Binomial(Family):
         ways = gammaln(rows.size + 1) - gammaln(events + 1) - gammaln(rows.size - events + 1)
         return self.kernel(rows, mu) + (float(rows.weight @ ways) if rows.pooled else 0)
 
+    def likelihood(self, rows: Rows, scale: float = 1.0) -> OnePredictor:
+        return BinomialLikelihood(rows)
+
     def probabilities(self, y: Floats, mu: Floats, scale: float) -> tuple[Floats, Floats]:
         return np.where(y > 0, 1 - mu, 0), np.where(y > 0, 1, 1 - mu)
+
+
+class BinomialLikelihood(OnePredictor):
+    """kernel = yη − ln(1 + e^η): the likelihood of the 0/1 sets."""
+
+    def set_kernel(self, eta: Floats, parameters: Floats) -> Triple:
+        p = expit(eta)
+        return self.y * eta - softplus(eta), self.y - p, p * (p - 1)
+
+    def set_third(self, eta: Floats, parameters: Floats) -> Floats:
+        p = expit(eta)
+        return np.asarray(p * (p - 1) * (1 - 2 * p))
+
+    def family(self, parameters: Floats) -> Family:
+        return Binomial()

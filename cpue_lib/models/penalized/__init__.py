@@ -2,9 +2,8 @@
 
 A random intercept, a smooth and a spatial field are each a `Block`: columns with a precision matrix.
 
-    likelihoods   each family's log likelihood, with its derivatives in the linear predictors
     blocks        columns with a precision matrix
-    problem       a likelihood, the fixed columns and the blocks
+    problem       a family's likelihood, the fixed columns and the blocks
     hessian       the coefficients' Hessian, factored block by block
     marginal      the Laplace approximation and its exact gradient
     search        its minimum

@@ -11,7 +11,8 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models.algebra import Matrix
 from cpue_lib.models.penalized.factors import Dense, Diagonal, Factor
 
-RELATIVE_SDS = (1e-4, 1e3)  # the range of a block's SD, as multiples of its first guess
+FIRST_SD = 0.5
+SD_RANGE = (2e-5, 500.0)
 
 
 @dataclass(frozen=True)
@@ -53,16 +54,14 @@ class Independent:
 
     columns: Matrix
     predictor: int = 0
-    sd: float = 0.5  # a first guess
-    held: bool = False  # the guess is the value
 
     @property
     def start(self) -> Floats:
-        return np.array([math.log(self.sd)])
+        return np.array([math.log(FIRST_SD)])
 
     @property
     def bounds(self) -> Floats:
-        return self.start + np.log(np.array([(1, 1) if self.held else RELATIVE_SDS], float))
+        return np.array([[math.log(sd) for sd in SD_RANGE]])
 
     def prior(self, parameters: Floats) -> Prior:
         size, log_sd = self.columns.shape[1], float(parameters[0])

@@ -7,18 +7,19 @@ slope of the coefficients in them (Kass and Steffey 1989). This is what TMB's `s
 formed, because there may be many thousands of modes.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.models.algebra import Matrix, row_variances
+from cpue_lib.models.penalized.blocks import Prior
 from cpue_lib.models.penalized.factors import Dense
 from cpue_lib.models.penalized.hessian import Hessian
 from cpue_lib.models.penalized.marginal import Point
 from cpue_lib.models.penalized.problem import Problem
-from cpue_lib.models.penalized.search import Report, curvature, free_values, minimize
+from cpue_lib.models.penalized.search import FULL, Care, Report, curvature, free_values, minimize
 
 FLAT = 1e-3  # a parameter with less curvature than this has a standard error above 30, and counts as known
 
@@ -28,19 +29,32 @@ class Covariance:
     hessian: Hessian
     jacobian: Floats  # J: coefficient × outer value
     outer: Floats  # V: of β where it is outer, then of the parameters. Zero for a value that counts as known
+    scale: float = 1.0  # for a dispersion that is no part of the likelihood
+
+    def __matmul__(self, right: Floats) -> Floats:
+        through_outer = self.jacobian @ (self.outer @ (self.jacobian.T @ right))
+        return np.asarray(self.scale * (self.hessian.solve(right) + through_outer))
 
     def of(self, gradients: Floats) -> Floats:
         """G·Σ·G′, where each row of G is the gradient of a quantity in the coefficients."""
-        through_outer = gradients @ self.jacobian
-        inner = gradients @ self.hessian.solve(gradients.T)
-        return np.asarray(inner + through_outer @ self.outer @ through_outer.T)
+        return np.asarray(gradients @ (self @ gradients.T))
 
     def variances(self, matrices: Sequence[Matrix | None]) -> Floats:
         """The variance of each row's sum over the parts, from one matrix or None for each part."""
         given = [(m, where) for m, where in zip(matrices, self.hessian.slices, strict=True) if m is not None]
         through_outer = np.asarray(sum(matrix @ self.jacobian[where] for matrix, where in given))
         inner = self.hessian.leverages(matrices).sum(axis=(0, 1))
-        return np.asarray(inner + row_variances(through_outer, self.outer))
+        return np.asarray(self.scale * (inner + row_variances(through_outer, self.outer)))
+
+    def row_variances(self, x: Matrix) -> Floats:
+        """The diagonal of X·Σ·X′, where X has a column for every coefficient."""
+        return self.variances([_cheapest_form(x[:, where]) for where in self.hessian.slices])
+
+
+def _cheapest_form(matrix: Matrix) -> Matrix:
+    if isinstance(matrix, np.ndarray) or matrix.nnz < matrix.shape[0] * matrix.shape[1] / 8:
+        return matrix
+    return matrix.toarray()
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,7 @@ class PenalizedFit:
     at_bound: list[Mask]  # by block, then for the family
     neg2ll: float
     gradient: float  # the largest, among the values that were free
+    edf: list[float]  # by block: its effective degrees of freedom
     determinant_slope: Floats  # ∂ln|H|/∂c
     covariance: Covariance
 
@@ -66,16 +81,13 @@ def fit_penalized(
     start: Floats | None = None,
     report: Report | None = None,
     known: Mask | None = None,
-    exact: bool = True,
+    care: Care = FULL,
 ) -> PenalizedFit:
-    """`start` holds β, or every coefficient. The covariance is conditional on the `known` parameters.
-
-    Unless it is `exact`, it leaves out the curvature of ln|H| in β, which costs a factorization for each β.
-    """
+    """`start` holds β, or every coefficient. The covariance is conditional on the `known` parameters."""
     guess = np.zeros(problem.size)
     if start is not None:
         guess[: len(start)] = start
-    point = minimize(problem, guess, report)
+    point = minimize(problem, guess, care.settled, report)
     size, free = point.outer_size, free_values(point)
     parameters = [point.outer[size:][where] for where in problem.parameter_slices]
     low, high = problem.bounds.T
@@ -90,13 +102,28 @@ def fit_penalized(
         at_bound,
         2 * point.loss,
         float(np.abs(point.gradient[free]).max(initial=0)),
+        _effective_df(point.hessian, point.given.priors),
         point.determinant_slope,
-        Covariance(point.hessian, point.jacobian, _outer_covariance(point, uncertain, exact)),
+        Covariance(point.hessian, point.jacobian, _outer_covariance(point, uncertain, care)),
     )
 
 
-def _outer_covariance(point: Point, uncertain: Mask, exact: bool) -> Floats:
-    hessian = curvature(point, uncertain, exact)
+def with_weights(problem: Problem, fit: PenalizedFit, weight: Floats, scale: float) -> PenalizedFit:
+    """A restricted fit with the covariance (X′WX + Q)⁻¹·scale, for other weights: the expected ones."""
+    priors = problem.priors(np.concatenate([*fit.parameters, fit.family_parameters]))
+    hessian = Hessian(problem, range(len(problem.parts)), weight[None, None], priors)
+    covariance = Covariance(hessian, fit.covariance.jacobian, np.zeros(fit.covariance.outer.shape), scale)
+    return replace(fit, edf=_effective_df(hessian, priors), covariance=covariance)
+
+
+def _effective_df(hessian: Hessian, priors: Mapping[int, Prior]) -> list[float]:
+    """A block's number of coefficients, less tr(H⁻¹Q)."""
+    precisions = {part: prior.precision for part, prior in priors.items()}
+    return [max(q.shape[0] - hessian.trace(part, q), 0.0) for part, q in precisions.items()]
+
+
+def _outer_covariance(point: Point, uncertain: Mask, care: Care) -> Floats:
+    hessian = curvature(point, uncertain, care)
     flat = (np.abs(np.diag(hessian)) < FLAT) & (np.arange(len(hessian)) >= point.outer_size)
     own = np.ix_(uncertain & ~flat, uncertain & ~flat)
     covariance = np.zeros(hessian.shape)

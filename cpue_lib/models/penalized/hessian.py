@@ -15,7 +15,6 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from cpue_lib import limits
 from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models.algebra import FitFailure, Matrix
 from cpue_lib.models.penalized.blocks import Prior
@@ -31,7 +30,7 @@ from cpue_lib.models.penalized.products import (
 )
 
 DENSE_COUPLING = 10_000_000  # the most entries of a dense B, where the core is diagonal and B can be sparse
-LARGEST_BORDER = 4 * limits.COEFFICIENTS
+LARGEST_BORDER = 6_000  # its dense matrices then take about 1 GB
 
 
 class Hessian:

@@ -19,8 +19,8 @@ import numpy as np
 
 from cpue_lib.arrays import Floats
 from cpue_lib.models.algebra import FitFailure
+from cpue_lib.models.families.likelihood import Derivatives
 from cpue_lib.models.penalized.hessian import Hessian
-from cpue_lib.models.penalized.likelihoods import Derivatives
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.models.penalized.products import cross
 

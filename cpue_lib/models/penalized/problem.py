@@ -1,14 +1,14 @@
 """What the engine fits: η = Xβ + Zu + offset for each linear predictor, with u ~ Normal(0, Q⁻¹)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
+from cpue_lib.arrays import Floats, Mask
 from cpue_lib.models.algebra import Matrix
+from cpue_lib.models.families.likelihood import Likelihood
 from cpue_lib.models.penalized.blocks import Block, Prior
-from cpue_lib.models.penalized.likelihoods import Likelihood
 from cpue_lib.models.penalized.products import Columns
 
 
@@ -42,6 +42,18 @@ class Problem:
         self.parameter_slices = consecutive([len(owner.start) for owner in owners])
         self.bounds = np.concatenate([owner.bounds for owner in owners])
         self.start = np.clip(np.concatenate([owner.start for owner in owners]), *self.bounds.T)
+
+    def begin_at(self, parameters: Floats, held: Mask) -> None:
+        """Start the search at these parameters, and keep the held ones there."""
+        self.start = np.where(held, parameters, np.clip(parameters, *self.bounds.T))
+        self.bounds = np.where(held[:, None], parameters[:, None], self.bounds)
+
+    def of_blocks(self, numbers: Iterable[int]) -> Mask:
+        """Which parameters are those of these blocks."""
+        own = np.zeros(len(self.start), bool)
+        for number in numbers:
+            own[self.parameter_slices[number]] = True
+        return own
 
     def priors(self, parameters: Floats) -> dict[int, Prior]:
         """Each block's prior, by its part."""

@@ -5,6 +5,7 @@ updated by BFGS after a short one, because each costs a factorization.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,17 +17,26 @@ from cpue_lib.models.penalized.problem import Problem
 Report = Callable[[int, float, float], None]  # the iteration, −2 ln L and the largest gradient
 
 MOST_ITERATIONS = 200
-SETTLED = 1e-10  # twice the fall in the loss that a step promises
 STALLED = 1e-5  # a promise this small may be lost in the rounding of the loss
 LONGEST = 2.0  # of a step in any parameter
 SHORT = 0.3
 DIFFERENCE = 1e-5  # in a parameter, or ten times this in standard errors of β
 
 
-def minimize(problem: Problem, start: Floats, report: Report | None = None) -> Point:
+@dataclass(frozen=True)
+class Care:
+    settled: float  # the search ends when twice the fall that a step promises is below this
+    gradients: int  # for each β and parameter, to take second derivatives: forward or central differences
+    in_beta: bool  # False leaves out the curvature of ln|H| in β, which moves standard errors by about 1%
+
+
+QUICK, FULL, FINE = Care(1e-10, 1, False), Care(1e-10, 1, True), Care(1e-18, 2, True)
+
+
+def minimize(problem: Problem, start: Floats, settled: float, report: Report | None = None) -> Point:
     """`start` holds every coefficient."""
     size = outer_coefficients(problem)
-    if size:  # the joint mode of β and u is cheap, and close to the maximum in β
+    if size and not start[size:].any():  # the joint mode of β and u is cheap, and near the maximum in β
         start = Conditional(problem, problem.start).mode(start, range(len(problem.parts)))[0].coefficients
     point = Point(problem, np.concatenate([start[:size], problem.start]), start)
     if not size and np.array_equal(*problem.bounds.T):
@@ -37,13 +47,13 @@ def minimize(problem: Problem, start: Floats, report: Report | None = None) -> P
         if report:
             report(iteration, 2 * point.loss, float(np.abs(point.gradient[free]).max(initial=0)))
         if hessian is None:
-            hessian = _positive(curvature(point, free, exact=False), free)
+            hessian = _positive(curvature(point, free, QUICK), free)
         step = np.zeros(len(free))
         step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], point.gradient[free])
         promised = -float(step @ point.gradient)
         better = _at_a_bound(point, step)
-        if better is None and promised >= SETTLED:
-            better = _descend(point, step)
+        if better is None and promised >= settled:
+            better = _descend(point, step, settled)
         if better is None:
             if promised < STALLED:
                 return point
@@ -62,15 +72,18 @@ def free_values(point: Point) -> Mask:
     return np.concatenate([np.ones(size, bool), ~stuck & (low < high)])
 
 
-def curvature(point: Point, free: Mask, exact: bool) -> Floats:
-    """The Hessian of the loss in the free values. Unless it is exact, the part in β omits ln|H|."""
+def curvature(point: Point, free: Mask, care: Care) -> Floats:
+    """The Hessian of the loss in the free values."""
     size, hessian = point.outer_size, np.zeros((len(free), len(free)))
 
     def change(step: Floats) -> Floats:
-        return point.moved(step, settle=False).gradient - point.gradient
+        ahead = point.moved(step, settle=False).gradient
+        if care.gradients == 1:
+            return ahead - point.gradient
+        return (ahead - point.moved(-step, settle=False).gradient) / 2
 
     hessian[:size, :size] = information = point.information()
-    if exact and size:
+    if care.in_beta and size:
         # Steps along the principal axes of β suit covariates in any unit, and any correlation between them.
         try:
             root = np.linalg.cholesky(information) / (10 * DIFFERENCE)
@@ -117,15 +130,18 @@ def _tried(point: Point, step: Floats) -> Point | None:
         return None
 
 
-def _descend(point: Point, step: Floats) -> Point | None:
+def _descend(point: Point, step: Floats, settled: float) -> Point | None:
     """The first of ever shorter steps that lowers the loss."""
     step = step / max(np.abs(step[point.outer_size :]).max(initial=0) / LONGEST, 1)
-    while (promised := -step @ point.gradient) > SETTLED / 2:
+    while (promised := -step @ point.gradient) > settled / 2:
         if trial := _tried(point, step):
-            if trial.loss < point.loss:
-                return trial
             if promised < STALLED:  # the gradient is still accurate where the loss is not
-                return trial if abs(step @ trial.gradient) < promised / 2 else None
+                if -0.9 * promised < step @ trial.gradient < 0.9 * promised:
+                    return trial
+                if step @ trial.gradient < 0 or promised < 1e3 * settled:
+                    return None
+            elif trial.loss < point.loss:
+                return trial
         step = step / 3
     return None
 

@@ -6,11 +6,10 @@ from scipy.special import expit
 from scipy.stats import multivariate_normal
 
 from cpue_lib.models import families
+from cpue_lib.models.families.inflated import ZeroInflated
 from cpue_lib.models.penalized import hessian
 from cpue_lib.models.penalized.blocks import Independent, Intercepts, indicators
 from cpue_lib.models.penalized.fit import fit_penalized
-from cpue_lib.models.penalized.inflated import ZeroInflated
-from cpue_lib.models.penalized.likelihoods import likelihood_of
 from cpue_lib.models.penalized.marginal import Point, outer_coefficients
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.models.rows import Rows
@@ -42,7 +41,7 @@ def simulated(name, restricted=False, area_sd=0.5, with_blocks=True):
         "tweedie": random.gamma(1.5 * counts, 0.7),
     }.get(name, counts * (random.uniform(size=SETS) > 0.3 * ("inflated" in name)))
     zeros = np.zeros(SETS)
-    likelihood = likelihood_of(FAMILIES[name], Rows({}, y.astype(float), zeros, zeros + 1, zeros + 1, zeros))
+    likelihood = FAMILIES[name].likelihood(Rows({}, y.astype(float), zeros, zeros + 1, zeros + 1, zeros))
     blocks = [Intercepts(indicators(vessel, 30)), Intercepts(indicators(area, 8)), Independent(wiggle)]
     fixed = [x]
     if "inflated" in name:

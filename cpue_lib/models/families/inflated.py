@@ -12,11 +12,27 @@ import numpy as np
 from scipy.special import expit
 
 from cpue_lib.arrays import Floats
-from cpue_lib.models.families import Family
-from cpue_lib.models.penalized.likelihoods import Derivatives, OnePredictor, softplus
+from cpue_lib.models.families.base import Family
+from cpue_lib.models.families.binomial import Binomial
+from cpue_lib.models.families.likelihood import Derivatives, OnePredictor, softplus
 
-# Where a level has no extra zeros, ζ runs to −∞. A penalty of TETHER·ζ²/2 on each set stops it near −18.
-TETHER = 1e-9
+# Where a level has no extra zeros, ζ runs to −∞. A penalty of TETHER·ζ²/2 on each set stops it near −20.
+TETHER = 1e-10
+
+
+class ExtraZeros(Binomial):
+    """The zero part. Its mean is π, and its factor of the CPUE is 1 − π. It is never fitted alone."""
+
+    label = "zero-inflation"
+    has_floor = False
+    has_ceiling = False
+    pools = False
+
+    def rate(self, eta: Floats) -> Floats:
+        return self.mean(-eta)
+
+    def rate_slope(self, rate: Floats) -> Floats:
+        return rate - 1
 
 
 class ZeroInflated:
