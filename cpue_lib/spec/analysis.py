@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from cpue_lib.spec.combine import Combine
 from cpue_lib.spec.data import Data, Member, PairedTest, Rule, Stage
 from cpue_lib.spec.effects import require_sound
 from cpue_lib.spec.factors import FactorOrColumn
 from cpue_lib.spec.fields import Section, Text, invalid, must_be_among, option, shorthand
 from cpue_lib.spec.model import Model
 from cpue_lib.spec.report import Report
+from cpue_lib.spec.targeting import Targeting
 
 
 class Species(Section):
@@ -40,17 +42,25 @@ class Analysis(Section):
         "What a stage's index does with animals that have no length.", "exclude"
     )
     paired_tests: dict[Text, PairedTest] = option("Paired tests of gear types.", {})
+    targeting: Targeting | None = option("Choose the sets by their other species.")
+    combine: Combine | None = option("Make this index from other indices, in place of sets.")
     model: Model = option("How the index is estimated.", {}, validate_default=True)
     report: Report = option("How results are shown.", {}, validate_default=True)
 
     @property
     def method(self) -> str:
         """The module of index.estimators that gives this index."""
+        if self.combine:
+            return self.combine.method
+        if self.model.estimator == "stratified-mean":
+            return "stratified_mean"
         return "spatial" if self.model.spatial else "glm"
 
     @property
     def sources(self) -> dict[str, Data]:
         """The surveys to read, by name."""
+        if self.combine:
+            return {}
         return dict(self.surveys) or {self.survey: self.data}
 
     @property
@@ -59,6 +69,8 @@ class Analysis(Section):
 
     @property
     def units(self) -> str:
+        if self.combine:
+            return "relative units"
         weighted = any(data.effort for data in self.sources.values())
         return self.data.units or f"catch per {'unit effort' if weighted else self.data.set_name}"
 
@@ -72,10 +84,14 @@ class Analysis(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.combine:
+            self.combine.require_fit_for(self)
+            return self
         self._check_surveys()
         self._check_stages()
-        if self.model.spatial:
-            self.model.spatial.require_fit_for(self)
+        for section in (self.targeting, self.model.strata, self.model.spatial):
+            if section:
+                section.require_fit_for(self)
         for name in self.factors:
             if (
                 name.casefold() in ("year", "null", "none")

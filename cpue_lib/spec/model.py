@@ -9,6 +9,7 @@ from cpue_lib.spec.effects import RandomEffectsOrList, term_of
 from cpue_lib.spec.families import BINOMIAL, COUNT, FAMILIES, POSITIVE, ZERO, FamilyName, Traits
 from cpue_lib.spec.fields import Expr, Section, Several, Text, invalid, must_be_among, option, shorthand
 from cpue_lib.spec.spatial import Spatial
+from cpue_lib.spec.strata import Strata
 
 
 class Conventions(Section):
@@ -86,6 +87,8 @@ FrameOrPath = Annotated[FrameFile, BeforeValidator(shorthand("file"), json_schem
 class Model(Section):
     """How the index is estimated."""
 
+    estimator: Literal["model", "stratified-mean"] = option("A model, or the survey's design.", "model")
+    strata: Strata | None = option("The strata of a stratified mean, by itself or beside a model.")
     family: FamilyName = option("The error distribution.", "delta-lognormal")
     selection: Literal["forward", "backward", "aic", "none"] = option("How terms are chosen.", "forward")
     year: Literal["first", "competes"] = option("Whether year enters first or is a candidate.", "first")
@@ -161,6 +164,18 @@ class Model(Section):
 
     def may_be_mixed(self, component: str) -> bool:
         return bool(self.random or self.terms.random_of(component))
+
+    @model_validator(mode="after")
+    def _design_needs_no_model(self) -> Self:
+        if self.estimator == "model":
+            return self
+        if self.strata is None:
+            raise invalid("a stratified mean needs 'strata'", "Add it, with 'factor' and 'areas'.")
+        for name in sorted(self.model_fields_set - {"estimator", "strata", "conventions"}):
+            self.refuse_unused(name, False, "'estimator: model'")
+        for name in sorted(self.conventions.model_fields_set - {"z"}):
+            self.conventions.refuse_unused(name, False, "'estimator: model'")
+        return self
 
     @model_validator(mode="after")
     def _every_option_counts(self) -> Self:
