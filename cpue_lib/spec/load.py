@@ -10,13 +10,14 @@ from pydantic import ValidationError
 from cpue_lib import limits
 from cpue_lib.errors import Problems, refuse
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.combine import BASE as BASE
+from cpue_lib.spec.combine import inherited
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.fields import Section
 from cpue_lib.spec.messages import explain
 from cpue_lib.spec.yaml_file import place_of, read_yaml
 
 FORMAT = 1
-BASE = "all"
 _REPLACED_WHOLE = ("factors", "stages", "paired_tests", "outlines")  # an override replaces each entry
 
 
@@ -101,6 +102,7 @@ def _override(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
             cause = f"'replace' names '{section}', which the base analysis lacks"
             raise refuse(place_of(section), cause, "List top-level keys such as [data, keep, factors].")
         base = {name: value for name, value in base.items() if name != section}
+    base = inherited(base, override)
     merged: dict[str, Any] = _merge({k: v for k, v in base.items() if k != "title" or not override}, override)
     if isinstance(base.get("keep"), list) and isinstance(override.get("keep"), list):
         merged["keep"] = base["keep"] + override["keep"]

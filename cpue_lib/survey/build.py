@@ -24,6 +24,8 @@ def read_surveys(spec: Spec, files: Files | None = None) -> dict[str, Survey]:
     files = files or Files(spec.resolve)
     problems, surveys = Problems(), {}
     for name, analysis in spec.indices.items():
+        if not analysis.sources:
+            continue
         with problems.gather(), working("Preparing the sets"):
             surveys[name] = _survey(analysis, files, spec.name, spec.place(name))
     problems.stop_if_any()
