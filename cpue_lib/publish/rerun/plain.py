@@ -4,8 +4,8 @@ import keyword
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Mask
@@ -112,5 +112,5 @@ def point_table(result: IndexResult, points: Points) -> pd.DataFrame:
     return pd.DataFrame({column[key]: _column(variables[key], values) for key, values in points.items()})
 
 
-def _column(variable: Variable, values: np.ndarray) -> np.ndarray | pd.Categorical:
+def _column(variable: Variable, values: Any) -> Any:
     return pd.Categorical.from_codes(values, pd.Index(variable.levels)) if variable.is_factor else values

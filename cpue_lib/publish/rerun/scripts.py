@@ -74,7 +74,7 @@ def _require_simple_nesting(result: IndexResult, model: PlainModel) -> None:
             raise NotCovered(f"'{name}' is nested in a nested factor, or nested and in an interaction")
     if result.frame and model.within and not model.fitted.all():
         codings, points = model.fit.design.codings, result.frame.points
-        if not all(codings[name].present[points[name]].all() for name in model.fit.nested):
+        if not all(codings[name].present[points[name].astype(int)].all() for name in model.fit.nested):
             raise NotCovered("the frame has levels of a nested factor that it never saw")
 
 
@@ -112,19 +112,21 @@ def _fixed_probabilities(result: IndexResult, binomial: PlainModel | None) -> di
     """The years whose p follows from the levels set aside, with no fit."""
     if result.estimate.probability is None:
         return {}
-    in_fit = result.years[result.survey.year[binomial.fitted]] if binomial else []
-    fixed = np.isfinite(result.estimate.probability) & ~np.isin(result.years, in_fit)
+    fixed = np.isfinite(result.estimate.probability)
+    if binomial:
+        fixed[result.survey.year[binomial.fitted]] = False
     return dict(zip(result.years[fixed].tolist(), result.estimate.probability[fixed].tolist(), strict=True))
 
 
 def _frame_table(result: IndexResult) -> pd.DataFrame:
     """The frame's distinct rows. For each year, 0 or 1 marks those in a level with no catch or no zeros."""
     assert result.frame is not None
-    points, shares = dict(result.frame.points), result.frame.shares
+    points: dict[str, Any] = dict(result.frame.points)
+    shares = result.frame.shares
     table = point_table(result, points).assign(share=shares)
     first, fixed = next(iter(result.components.values())).final, {}
     for code, year in enumerate(result.years if first.set_aside else []):
-        limit = first.limit(points | {"year": np.full(len(shares), code)})  # type: ignore[arg-type]
+        limit = first.limit(points | {"year": np.full(len(shares), code)})
         fixed[f"fixed_{year}"] = np.where(np.isinf(limit), limit > 0, np.nan)
     return pd.concat([table, pd.DataFrame(fixed, table.index)], axis=1)[shares > 0]
 

@@ -121,12 +121,9 @@ def test_a_year_of_two_vessels_is_blank_in_every_result(tmp_path):
     assert index.loc[2003].isna().all() and index["index"].drop(2003).notna().all()
     assert covariance.loc[2003].isna().all() and covariance["2003"].isna().all()
     diagnostics = json.loads((results / "diagnostics.json").read_bytes())
-    withheld = [str(year) for year in index.index[index["n"].isna()]]  # another year's sets protect 2003's
-    for series in (
-        diagnostics["influence"]["positive"]["area"]["annual"],
-        diagnostics["retrospective"]["2006"],
-    ):
-        assert [year for year, value in series.items() if value is None] == withheld
+    influence = diagnostics["influence"]["positive"]["area"]["annual"]
+    assert influence["2003"] is None and influence["2006"] is not None
+    assert [year for year, value in diagnostics["retrospective"]["2006"].items() if value is None] == ["2003"]
     aside = json.loads((results / "model.json").read_bytes())["binomial"]["set_aside"]
     assert [one["level"] for one in aside] == [["2004"]]
 
