@@ -1,4 +1,4 @@
-"""Small simulated surveys with the faults of real ones: thin, pure, nested and unevenly sampled levels."""
+"""Small simulated surveys with the faults of real ones: thin, pure, nested and disconnected levels."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,8 @@ def awkward(seed):
     never, always = random.random_sample((4, 2)).T < 0.3
     for level, is_never, is_always in zip((stratum, stratum - 1, year, year - 1), never, always, strict=True):
         count = np.where(is_always & (level == 0), count + 1, np.where(is_never & (level == 0), 0, count))
+    if random.random_sample() < 0.2:
+        gear[year == 2] = 3  # a year that shares no gear with another
     columns = {"year": 2001 + year, "region": stratum % 3, "stratum": stratum, "gear": gear}
     return pd.DataFrame(columns | {"depth": depth, "effort": effort, "count": count})
 
