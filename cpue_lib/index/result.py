@@ -1,11 +1,13 @@
 """The result object from which every number, table and figure comes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from cpue_lib.arrays import Ints
+from cpue_lib.errors import Problem
 from cpue_lib.index.bootstrap import Resampling
 from cpue_lib.index.estimate import Estimate
 from cpue_lib.index.frame import Frame
@@ -36,6 +38,17 @@ class IndexResult:
     refitter: Refitter | None = None  # for resamples and diagnostics; None where there are no models
     # Candidates that were kept although some years share no level with the others, each with those years.
     disconnected: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    doubts: tuple[Problem, ...] = ()  # the warnings of an index that has no sets, and so no account
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self.doubts if self.sets is None else self.sets.account.warnings
+
+    def with_part(self, name: str, part: object, warnings: Iterable[Problem] = ()) -> "IndexResult":
+        result, every = replace(self, parts={**self.parts, name: part}), (*self.warnings, *warnings)
+        if self.sets is None:
+            return replace(result, doubts=every)
+        return replace(result, sets=replace(self.sets, account=replace(self.sets.account, warnings=every)))
 
     @property
     def has_sets(self) -> bool:
