@@ -73,5 +73,9 @@ class PlacedIntercepts:
         level = np.minimum(np.searchsorted(self.sampled, cells), len(self.sampled) - 1)
         return np.where(self.sampled[level] == cells, level, -1)
 
+    def codes(self) -> Ints:
+        """Intercept × factor."""
+        return np.column_stack(np.unravel_index(self.sampled, [size + 1 for size in self.effect.sizes]))
+
     def columns_at(self, points: Points) -> Matrix:
         return indicators(self.levels_at(points), len(self.sampled))

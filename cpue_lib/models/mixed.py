@@ -12,7 +12,7 @@ from cpue_lib.models.algebra import Matrix
 from cpue_lib.models.effects import Effect, Placed
 from cpue_lib.models.penalized.fit import PenalizedFit
 from cpue_lib.models.predictor import Points, Predictor
-from cpue_lib.models.result import Fit, crossed_with_year
+from cpue_lib.models.result import Covariate, Fit, crossed_with_year
 from cpue_lib.models.rows import Term, variables_of
 from cpue_lib.models.smooths import Smooth
 
@@ -61,6 +61,11 @@ class MixedFit(Fit):
     def is_mixed(self) -> bool:
         return bool(self.random_effects)
 
+    @property
+    def covariates(self) -> dict[str, Covariate]:
+        found = super().covariates.items()
+        return {name: Covariate(one.mean, self.effective_df((name,)) or one.df) for name, one in found}
+
     def part_of(self, effect: Effect) -> Fitted:
         return next(each for each in self.effects if each.effect is effect)
 
@@ -77,6 +82,10 @@ class MixedFit(Fit):
     def columns_of(self, *terms: Term) -> Mask:
         smooths = [np.full(s.where.stop - s.where.start, (n,) in terms) for n, s in self.smooths.items()]
         return np.concatenate([self.design.columns_of(*terms), *smooths])
+
+    def covariate_columns(self, name: str, values: Floats) -> Floats:
+        bends = [self.smooths[name].placed.columns_at({name: values})] if name in self.smooths else []
+        return np.hstack([super().covariate_columns(name, values), *bends])
 
     def year_means(self, observed: bool = False) -> Floats:
         """Smooths stand at their covariates' means, and random effects at zero."""

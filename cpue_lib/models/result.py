@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.models.algebra import Covariance, Matrix
+from cpue_lib.models.algebra import Covariance, Matrix, dense
 from cpue_lib.models.design import Design
 from cpue_lib.models.families import Family
 from cpue_lib.models.predictor import Predictor
@@ -78,7 +78,7 @@ class Covariate:
     """A covariate as one component fitted it."""
 
     mean: float  # over that component's sets: the value at which its LS-means hold the covariate
-    df: int  # 1 is a straight line. Tied knots can leave fewer than the analysis asked for
+    df: float  # 1 is a straight line. Tied knots can leave fewer than was asked for. A smooth's is effective
 
 
 @dataclass(frozen=True)
@@ -125,6 +125,10 @@ class Fit:
     def columns_of(self, *terms: Term) -> Mask:
         """Which entries of `beta` belong to the terms."""
         return self.design.columns_of(*terms)
+
+    def covariate_columns(self, name: str, values: Floats) -> Floats:
+        """A covariate's own columns, those of `columns_of`, at any values."""
+        return dense(self.design.codings[name].columns(values))[:, : self.design.columns_of((name,)).sum()]
 
     def effective_df(self, term: Term) -> float | None:
         """Of a smooth; None for any other term."""

@@ -65,6 +65,7 @@ class PenalizedFit:
     parameters: list[Floats]  # by block
     family_parameters: Floats
     at_bound: list[Mask]  # by block, then for the family
+    restricted: bool
     neg2ll: float
     gradient: float  # the largest, among the values that were free
     edf: list[float]  # by block: its effective degrees of freedom
@@ -74,6 +75,13 @@ class PenalizedFit:
     @property
     def hessian(self) -> Hessian:
         return self.covariance.hessian
+
+    def standard_errors(self, block: int) -> Floats:
+        """Of a block's parameters. NaN for one that is held, at a bound, or not determined."""
+        variances = np.diag(self.covariance.outer)
+        later = sum(map(len, self.parameters[block:])) + len(self.family_parameters)
+        own = variances[len(variances) - later :][: len(self.parameters[block])]
+        return np.sqrt(np.where(own > 0, own, np.nan))
 
 
 def fit_penalized(
@@ -100,6 +108,7 @@ def fit_penalized(
         parameters[:-1],
         parameters[-1],
         at_bound,
+        problem.restricted,
         2 * point.loss,
         float(np.abs(point.gradient[free]).max(initial=0)),
         _effective_df(point.hessian, point.given.priors),

@@ -1,0 +1,4 @@
+random-effects.caption: Variances of the random intercepts, on the link scale.
+random-effects.note: >-
+  SD: standard deviation. LCL and UCL: its lower and upper {{ confidence }} limits, from the standard error of its logarithm.
+  {% if parts.random_effects.without_limits %}A variance at or near zero has no such limits.{% endif %}
