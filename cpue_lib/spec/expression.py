@@ -35,6 +35,11 @@ def quoted(column: str) -> str:
     )
 
 
+def literal(text: str) -> str:
+    """The text as it is written in an expression."""
+    return f'"{text}"' if "'" in text else f"'{text}'"
+
+
 @dataclass(frozen=True)
 class Node:
     """A literal, a column, or an operator or function applied to arguments."""

@@ -239,6 +239,7 @@ class _Reader:
                 self.remove(removal, gone)
                 self.lose(removal.subject, year[gone], year[kept])
                 screening.note_removal(self.table, removal, gone)
+                screening.note_lost_catches(self.table, removal, numbers, gone, kept)
         return kept
 
     def pairs(self, joined: Joined | None) -> dict[str, Floats]:

@@ -9,6 +9,7 @@ from cpue_lib.errors import counted, some
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.expression import Expression
 from cpue_lib.survey.expressions.scope import Scope
+from cpue_lib.survey.labels import combine
 from cpue_lib.survey.reading.grid import words
 from cpue_lib.survey.reading.repeats import could_be_chance
 from cpue_lib.survey.reading.table import Table
@@ -21,6 +22,8 @@ STRAY_YEARS, STRAY_SETS = 5, 2
 LARGE_SHARE = 0.1
 COUNT = r"\b(counts?|numbers?|num|no|n|abundance|individuals)\b"  # patterns for a column name's words
 WEIGHT = r"\b(weights?|wt|wgt|biomass|kgs?|lbs?|grams)\b"
+SURVEY = r"^(survey|srvy)( ?(name|id|code|abbrev|series|unit|definition id))?$"
+MOST_SURVEYS = 100
 UNLISTED = "catch record"
 
 
@@ -54,6 +57,7 @@ def note_doubts(scope: Scope, analysis: Analysis, numbers: dict[str, Floats], im
         impossible, "the position is impossible or far from the others. The sets stay in, off the map."
     )
     year, catch, effort = numbers["year"], numbers["catch"], numbers["effort"]
+    note_pooled_surveys(table, year)
     usual = np.percentile(catch[catch > 0], 95, method="lower") if catch.any() else 0
     extremes = [
         ("catch", catch, catch > EXTREME_RATIO * usual),
@@ -90,6 +94,34 @@ def note_removal(table: Table, removal: Removal, gone: Mask) -> None:
     elif removal.kind != "unmeasured" and removal.subject != UNLISTED and gone.mean() > LARGE_SHARE:
         remedy = "Check the factor's levels, or remove the factor to keep these sets."
         table.note(gone, f"{sets} ({gone.mean():.0%}) were removed: {removal.reason}.", remedy)
+
+
+def note_lost_catches(
+    table: Table, removal: Removal, numbers: dict[str, Floats], gone: Mask, kept: Mask
+) -> None:
+    """Years that keep some sets, but lose all that had a catch."""
+    year, caught = numbers["year"], numbers["catch"] > 0
+    emptied = np.intersect1d(np.setdiff1d(year[gone & caught], year[kept & caught]), year[kept])
+    cause = f"every set with a catch in {some([int(y) for y in emptied], 30)} was removed: {removal.reason}."
+    remedy = "Those years now seem to have had no catch. Fill in the values, or do without that column."
+    table.note(gone & caught & np.isin(year, emptied), cause, remedy, quoting=True)
+
+
+def note_pooled_surveys(table: Table, year: Floats) -> None:
+    """A column of surveys that the analysis does not use. A 'survey' of one year is a cruise."""
+    columns = table.columns
+    for name, cells in zip(columns.grid.names, columns.grid.columns, strict=True):
+        if (
+            re.search(SURVEY, words(name))
+            and len(cells.written) <= MOST_SURVEYS
+            and not columns.is_used(cells)
+        ):
+            named = (cells.texts != "").to_numpy()[cells.codes[table.rows]]
+            codes = cells.codes[table.rows][named].astype(np.intp)
+            surveys = len(np.unique(codes))
+            if 1 < surveys <= combine([codes, year[named].astype(np.intp)]).max(initial=0):
+                remedy = "Choose one with a 'keep' rule, or make the column a factor."
+                columns.note(name, f"the sets are from {surveys} surveys, which were pooled.", remedy)
 
 
 def note_repeats(table: Table) -> None:

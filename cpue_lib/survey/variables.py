@@ -11,6 +11,7 @@ from cpue_lib import limits
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import Problem, counted, refuse, some
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.expression import literal, quoted
 from cpue_lib.spec.factors import Factor
 from cpue_lib.survey.filtering import Part
 from cpue_lib.survey.labels import Labels, match_keys, stack
@@ -71,7 +72,7 @@ def read_variables(
                 sets = labels.codes == rare
                 doubt = DoubtfulLevel(name, labels.names[rare], labels.names[likely], int(sets.sum()))
                 doubtful.append(doubt)
-                warnings.append(_misspelling(doubt, _rows(analysis, parts, sets)))
+                warnings.append(_misspelling(doubt, factor, _rows(analysis, parts, sets)))
         variables[name] = as_factor(labels)
     found = replace(account, merged_levels=merged, warnings=tuple(warnings), doubtful_levels=tuple(doubtful))
     return variables, found
@@ -122,12 +123,15 @@ def _is_slip(rare: str, common: str) -> bool:
     return not opposites and (one_letter or swapped or alike)
 
 
-def _misspelling(doubt: DoubtfulLevel, place: str) -> Problem:
+def _misspelling(doubt: DoubtfulLevel, factor: Factor, place: str) -> Problem:
     cause = (
         f"the level '{doubt.level}' of '{doubt.factor}' has only {counted(doubt.sets, 'set')}, "
         f"and may be a misspelling of '{doubt.likely}'."
     )
-    return Quoting(place, cause, "Correct the cell, or join the two with the factor's 'groups'.")
+    source = factor.source.text if factor.source else doubt.factor
+    source = source if re.match(r"\w+\(|`", source) else quoted(source)
+    mended = f"if({source} == {literal(doubt.level)}, {literal(doubt.likely)}, {source})"
+    return Quoting(place, cause, f"Correct the cell, or define the factor as: {mended}")
 
 
 def _rows(analysis: Analysis, parts: list[Part], sets: Mask) -> str:

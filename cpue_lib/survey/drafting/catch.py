@@ -7,10 +7,10 @@ import numpy as np
 
 from cpue_lib.arrays import Mask
 from cpue_lib.errors import counted, some
-from cpue_lib.spec.expression import quoted
+from cpue_lib.spec.expression import literal, quoted
 from cpue_lib.survey.drafting import names
 from cpue_lib.survey.drafting.guessing import Choice, Guesses
-from cpue_lib.survey.drafting.lines import comment, guess, listed, literal, marked, question
+from cpue_lib.survey.drafting.lines import comment, guess, listed, marked, question
 from cpue_lib.survey.drafting.tables import Link
 from cpue_lib.survey.reading.grid import words
 

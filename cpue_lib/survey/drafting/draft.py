@@ -9,7 +9,7 @@ import numpy as np
 from cpue_lib.errors import CpueError, counted, some
 from cpue_lib.files import path_from
 from cpue_lib.progress import working
-from cpue_lib.spec.expression import quoted
+from cpue_lib.spec.expression import literal, quoted
 from cpue_lib.spec.load import FORMAT, from_mapping
 from cpue_lib.spec.yaml_file import parse_yaml
 from cpue_lib.survey.build import read_surveys
@@ -21,7 +21,6 @@ from cpue_lib.survey.drafting.lines import (
     comment,
     guess,
     listed,
-    literal,
     marked,
     printable,
     question,

@@ -18,11 +18,10 @@ from cpue_lib.survey.filtering import EARLIEST_YEAR, LATEST_YEAR
 from cpue_lib.survey.labels import Labels
 from cpue_lib.survey.reading.grid import words
 from cpue_lib.survey.reading.table import Table
-from cpue_lib.survey.screening import weights_of
+from cpue_lib.survey.screening import MOST_SURVEYS, SURVEY, weights_of
 
 T = TypeVar("T")
 MOST_LOST = 0.1
-MOST_SURVEYS = 100
 SHARED_YEARS = 0.8
 
 
@@ -204,7 +203,7 @@ class Guesses:
     @cached_property
     def surveys(self) -> Choice | None:
         """Only in a file of several. A 'survey' of one year is a cruise, and projects may be one survey."""
-        for name in self.named(names.SURVEY, names.PROJECT):
+        for name in self.named(SURVEY, names.PROJECT):
             codes = self.labels(name).codes
             if not 1 <= codes.max() < MOST_SURVEYS:
                 continue

@@ -20,11 +20,6 @@ def listed(texts: Iterable[str]) -> str:
     return f"[{', '.join(map(scalar, texts))}]"
 
 
-def literal(text: str) -> str:
-    """The text as it is written in an expression."""
-    return f'"{text}"' if "'" in text else f"'{text}'"
-
-
 def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 

@@ -95,8 +95,9 @@ def find_key(guesses: Guesses) -> list[str]:
     needed += guesses.efforts[0] if guesses.efforts else ()
     amounts = guesses.named(names.AMOUNT, names.SPECIES) if guesses.species else []
     survey = [guesses.surveys.column] if guesses.surveys else []
+    year = [guesses.year] if guesses.species and guesses.year in guesses.names and guesses.year else []
     for name in guesses.named(names.KEY):
-        for key in ([name], [*survey, name]):
+        for key in ([name], [*survey, name], [*survey, *year, name]):
             sets = sets_of(guesses, key)
             if (sets >= 0).all() and all(is_constant(guesses, text, sets) for text in needed + survey):
                 varying = [other for other in guesses.names if not is_constant(guesses, other, sets)]

@@ -101,6 +101,9 @@ class Columns:
                 self.corrections.add("merged-cells")
         return self._columns[position]
 
+    def is_used(self, cells: Cells) -> bool:
+        return any(column.cells is cells for column in self._columns.values())
+
     @property
     def codes_met(self) -> dict[str, tuple[str, ...]]:
         """The declared missing codes that the columns in use hold."""

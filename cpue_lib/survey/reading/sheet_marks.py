@@ -14,6 +14,7 @@ Position = tuple[int, int]  # row and column, from 0
 CHUNK_BYTES = 1 << 22
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _SPECIAL = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ />]""")
+RECALCULATE = "Open it in Excel, press Ctrl+Alt+F9 (in LibreOffice, Ctrl+Shift+F9), and save it."
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGED = 0, 3, 11, 156, 176  # records of an .xlsb file
 _DATE_FORMATS = {"14", "15", "16", "17", "22"}  # those built into Excel
 
@@ -23,6 +24,7 @@ class Marks:
     errors: dict[Position, str] = field(default_factory=dict)
     uncalculated: list[Position] = field(default_factory=list)
     merged: list[tuple[Position, Position]] = field(default_factory=list)  # the first and the last cell
+    may_be_stale: bool = False  # whether other formulas have results that Excel has yet to confirm
 
 
 def read_marks(path: Path, sheet: str) -> Marks:
@@ -133,6 +135,7 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str) -> Marks:
         return marks
     settings = _xml(book, "workbook.xml").find("{*}calcPr")
     awaits_excel = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+    is_manual = settings is not None and settings.get("calcMode") == "manual"
     for position, cell in _xlsx_cells(book, part):
         if cell.get("t") == "e":
             marks.errors[position] = cell.findtext("{*}v") or "#VALUE!"
@@ -141,6 +144,8 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str) -> Marks:
             lacks_value = not value and cell.get("t") not in ("str", "inlineStr")
             if lacks_value or (awaits_excel and value in (None, "", "0", "0.0")):
                 marks.uncalculated.append(position)
+            elif awaits_excel or is_manual:
+                marks.may_be_stale = True
     return marks
 
 

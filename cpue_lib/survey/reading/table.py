@@ -13,7 +13,7 @@ from cpue_lib.survey.reading.cells import Kind
 from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.missing import by_column
 from cpue_lib.survey.reading.repeats import equal_rows
-from cpue_lib.survey.reading.sheet_marks import cell_name
+from cpue_lib.survey.reading.sheet_marks import RECALCULATE, cell_name
 from cpue_lib.survey.reading.times import Wanted
 from cpue_lib.survey.result import Quoting
 
@@ -22,7 +22,6 @@ _HINTS = {
     r"\d+:\d\d": "For times, use hour(COLUMN) or hours(START, END).",
     r"\d+[-/.]\w+[-/.]\d|\d+[A-Za-z]{3}\d": "For dates, use year(COLUMN) or month(COLUMN).",
 }
-_RECALCULATE = "Open it in Excel, press Ctrl+Alt+F9 (in LibreOffice, Ctrl+Shift+F9), and save it."
 
 
 def place_of_rows(file: str, rows: Ints) -> str:
@@ -91,6 +90,8 @@ class Table:
     def moments(self, name: str, wanted: Wanted) -> Floats:
         values, bad = self.columns.moments(name, wanted)
         remedy = "Correct the cell, or set 'dates', 'times' or 'missing' beside 'file'."
+        if wanted in ("year", "month", "date") and np.isfinite(self.columns.column(name).values[bad]).any():
+            remedy += " For a count of days, add 'dates: excel' or 'dates: sas'."
         if wanted == "hour" and self.columns.cells(name).texts[bad].str.match(r"\d+:[0-5]\d").any():
             remedy += f" If the column holds durations, add {by_column('types', name, 'duration')}."
         needed = {"time": "a time", "hour": "a time", "duration": "a duration"}.get(wanted, "a date")
@@ -122,7 +123,7 @@ class Table:
             self._check_broken(name)
         if (where := self._holding(name, cells.of_kind(Kind.UNCALCULATED))).any():
             cause = f"the workbook needs recalculating: formulas in {self._cells(name, where)} have no result"
-            problems.found += self.refuse(where, cause, _RECALCULATE, "uncalculated").problems
+            problems.found += self.refuse(where, cause, RECALCULATE, "uncalculated").problems
         problems.stop_if_any()
 
     def _check_broken(self, name: str) -> None:

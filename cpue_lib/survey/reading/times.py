@@ -4,6 +4,7 @@ import re
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.survey.reading.cells import Kind
@@ -20,6 +21,7 @@ ODD_SHARE = 0.05
 _HOURS_IN = {"hours": 1, "seconds": 1 / 3600, "days": 24}
 _SPAN = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ISO_SPAN = re.compile(r"(-?)P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+(?:\.\d+)?)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?")
+_ISO_MOMENT = r"(19[1-9]|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(:[0-5][0-9])?"
 _EARLY_1900 = r"1900-01-0[1-9]|0?1/0?[1-9]/1900|0?[1-9][./]0?1[./]1900"
 
 
@@ -28,7 +30,7 @@ def read_moments(column: Column, wanted: Wanted) -> tuple[Floats, Mask]:
     texts, values, order = column.cells.texts, column.spelt_values, column.options.dates
     found, rest = np.full((len(texts), 3), NAN), column.present
     if wanted in ("year", "month", "date"):
-        found[rest] = parse_dates(texts[rest].tolist(), values[rest], order, wanted)
+        found[rest] = _dates(texts[rest], values[rest], order, wanted)
         return found, rest & np.isnan(found[:, DAY])
     is_duration = wanted == "duration" or column.type == "duration"
     spans = rest & (column.cells.of_kind(Kind.ELAPSED) | texts.str.contains("^-?P|day").to_numpy(bool))
@@ -42,7 +44,7 @@ def read_moments(column: Column, wanted: Wanted) -> tuple[Floats, Mask]:
         found[counted, HOUR] = _hours(values[counted], unit, column.options.times is None, is_duration)
         rest = rest & ~counted
     if rest.any():
-        found[rest] = parse_dates(texts[rest].tolist(), values[rest], order)
+        found[rest] = _dates(texts[rest], values[rest], order, "date")
     found[~rest, OFFSET] = 0
     if is_duration and spans.any():  # Excel's export of 26:00 beside 22:00, or else a stray date
         found[rest & texts.str.match(_EARLY_1900).to_numpy(bool)] = NAN
@@ -51,6 +53,19 @@ def read_moments(column: Column, wanted: Wanted) -> tuple[Floats, Mask]:
     if wanted == "hour" and not is_duration:
         found[~spans, HOUR] %= 24
     return found, column.present & np.isnan(found[:, [DAY, HOUR]]).all(axis=1)
+
+
+def _dates(texts: "pd.Series[str]", numbers: Floats, order: str | None, needed: str) -> Floats:
+    """Plain ISO date-times, of which a file may have millions, are read all at once."""
+    found = np.full((len(texts), 3), NAN)
+    if (plain := texts.str.fullmatch(_ISO_MOMENT).to_numpy(bool)).any():
+        instants = pd.to_datetime(texts[plain], format="ISO8601", errors="coerce").to_numpy()
+        seconds = (instants - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        days = np.floor(seconds / 86400)
+        found[plain] = np.column_stack([days, (seconds - days * 86400) / 3600, days * 0])
+    if (rest := np.isnan(found[:, DAY])).any():
+        found[rest] = parse_dates(texts[rest].tolist(), numbers[rest], order, needed)
+    return found
 
 
 def _span_hours(text: str) -> float:

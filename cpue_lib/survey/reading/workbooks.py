@@ -22,6 +22,7 @@ from cpue_lib.survey.reading.frames import as_text, cells_of
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Grid, check_size, choose_table, header_position
 from cpue_lib.survey.reading.sheet_marks import (
     CHUNK_BYTES,
+    RECALCULATE,
     Marks,
     Position,
     column_number,
@@ -56,6 +57,10 @@ def read_workbook(path: Path, options: DataFile, wanted: Collection[str], name: 
     except Exception:  # the values were readable, so this must not refuse the file
         marks = Marks()
         notes.append("could not be searched for error cells, which would pass for blanks. Save it as .xlsx.")
+    if marks.may_be_stale:
+        notes.append(
+            f"awaits recalculation, so the results of its formulas may be out of date. {RECALCULATE}"
+        )
     marks.merged += sheets[chosen].merged_cell_ranges or []
     rows = sheets[chosen].to_python(skip_empty_area=False)
     names, columns = _columns(rows, header, marks, partial(shows_date, path, chosen))

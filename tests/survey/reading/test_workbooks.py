@@ -181,3 +181,12 @@ def test_times_over_24_hours(scope_of, tmp_path, style, hours, date_1904):
 def test_times_of_day_on_the_first_of_january_1900_are_no_durations(folder, scope_of):
     path = write(folder, [["time"], *([datetime.datetime(1900, 1, 1, hour)] for hour in (2, 22))])
     assert values(scope_of(path), "hour(time)") == [2, 22]
+
+
+def test_results_that_await_recalculation_are_doubted(folder):
+    with xlsxwriter.Workbook(folder.path / "b.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(catches(None)):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("B4", "=B3+1", None, 1)
+    assert "awaits recalculation" in warnings(folder.read(DATA % ("", "n")))

@@ -1,5 +1,0 @@
-"""Moved to `survey.reading.table`."""
-
-from cpue_lib.survey.reading.table import Table
-
-__all__ = ["Table"]
