@@ -39,7 +39,7 @@ def test_a_setting_that_is_spelt_out(folder, cells, use, key, expected):
     ("content", "use", "advice", "setting", "expected"),
     [
         (sets("6.5", "18.25"), "hour(x)", "Set 'times' to", "times: hours", [6.5, 18.25]),
-        (sets("45-07-28", "31-07-15"), "day(x)", "Set 'dates' to", "dates: year-first", [28, 15]),
+        (sets("45-07-28", "31-07-15"), "day(x)", "set 'dates'", "dates: year-first", [28, 15]),
         (sets("ND", "4"), "coalesce(x, 1)", "under 'missing'", "missing: ND", [1, 4]),
         (sets("3", "4").encode("cp1251") + b"#\x81\n", "x", "Set 'encoding'", "encoding: cp1251", [3, 4]),
         ("year;n;x\nyear;n;x;y\n2001;0;3;1\n2002;2;4;1\n", "x", "'header_row'", "header_row: 2", [3, 4]),

@@ -62,7 +62,7 @@ class Guesses:
         """NaN where there is no number. One bad cell does not disqualify a column; the check names it."""
         if text in self.names:
             column = self.table.columns.column(text)
-            return column.values[column.cells.codes[self.table.rows]]
+            return np.asarray(column.values[column.cells.codes[self.table.rows]])
         values = attempt(self.scope.effort, text)
         return np.full(len(self.table), np.nan) if values is None else values
 

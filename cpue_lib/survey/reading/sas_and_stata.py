@@ -96,7 +96,7 @@ def _stata(column: "pd.Series[Any]", shown_as: str, labels: Mapping[float, str] 
     starts = np.datetime64("1960-01") + months.astype("timedelta64[M]")
     seconds = (starts.astype("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     days_into_year = values % 52 * 7 if unit == "w" else 0
-    return cells_of_instants(np.asarray(seconds + days_into_year * SECONDS_IN_DAY, float))
+    return cells_of_instants((seconds + days_into_year * SECONDS_IN_DAY).astype(np.float64))
 
 
 def _labelled(column: "pd.Series[float]", labels: Mapping[float, str]) -> Cells:
