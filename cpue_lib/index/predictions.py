@@ -8,16 +8,17 @@ A lognormal rate is exp(L + (s² − v)/2), with v = SE(L)². Σ then includes s
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.index.estimate import Estimate, correlation, known_cv
 from cpue_lib.index.frame import Frame
-from cpue_lib.models.algebra import Covariance, Matrix, covariance_of, dense, row_variances
+from cpue_lib.models.algebra import Covariance, FitFailure, Matrix, covariance_of, dense, row_variances
+from cpue_lib.models.aliasing import ROUNDING
 from cpue_lib.models.predictor import Points
 from cpue_lib.models.result import Final
 from cpue_lib.spec.families import BINOMIAL
@@ -44,6 +45,7 @@ class _Rates:
     slope: Floats | float = 0.0  # d ln(rate)/dη
     x: Matrix = None
     shift: Matrix = None
+    unknown: Mask | bool = False  # rows in a cell of an interaction that the fit has no sets for
 
     def gradient(self, contribution: Floats) -> Floats:
         """Of each year's sum of the contributions share · μ."""
@@ -57,7 +59,7 @@ class _Component:
     def __init__(self, final: Final, years: int) -> None:
         self.final, self.fit = final, final.fit
         self.predictor = self.fit.predictor() if self.fit else None
-        self.fitted = np.isfinite(self.fit.year_means()[:, 0]) if self.fit else np.zeros(years, bool)
+        self.fitted = self.fit.design.years_present if self.fit else np.zeros(years, bool)
         self.gradient = np.zeros((years, len(self.predictor.coefficients) if self.predictor else 0))
 
     def rates(self, block: _Block) -> _Rates:
@@ -70,15 +72,22 @@ class _Component:
         if self.fit is None or self.predictor is None:
             return _Rates(unfitted)
         design_at, beta = self.predictor.design_at, self.predictor.coefficients
+        base = np.argmax(self.fitted[years])
+        in_base_year = {**block.points, "year": np.full(size, years[base])}
         first_row = {name: values[:1].repeat(len(years)) for name, values in block.points.items()}
-        by_year, base = dense(design_at(first_row | {"year": years})), np.argmax(self.fitted[years])
-        x = design_at({**block.points, "year": np.full(size, years[base])})
+        first_row["year"] = years
+        x, by_year = design_at(in_base_year), dense(design_at(first_row))
         shift = by_year - by_year[base]
-        eta, family = (x @ beta)[:, None] + shift @ beta, self.fit.family
+        eta, family, design = (x @ beta)[:, None] + shift @ beta, self.fit.family, self.fit.design
         if family.logs_response:
             eta += (self.fit.scale - _variances(x, shift, self.predictor.covariance)) / 2
         rate = np.where(fitted, family.rate(eta), unfitted)
-        return _Rates(rate, fitted * family.rate_slope(rate), x, shift)
+        rates = _Rates(rate, fitted * family.rate_slope(rate), x, shift)
+        if not design.may_lack_cells:
+            return rates
+        of_year = design.gaps_at(first_row)
+        gaps = design.gaps_at(in_base_year)[:, None] + of_year - of_year[base]
+        return replace(rates, unknown=fitted & (np.abs(gaps) > ROUNDING))
 
 
 def _variances(x: Matrix, shift: Floats, covariance: Covariance) -> Floats:
@@ -112,6 +121,8 @@ def averaged_predictions(finals: Mapping[str, Final], frame: Frame, years: int) 
         contribution = block.shares[:, None]
         for own in rates.values():
             contribution = contribution * own.rate
+        if any(np.any(own.unknown & (contribution > 0)) for own in rates.values()):
+            raise FitFailure("inestimable")
         index[block.years] += contribution.sum(axis=0)
         for name, own in rates.items():
             mean_rates[name][block.years] += block.shares @ own.rate

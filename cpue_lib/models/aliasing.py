@@ -21,6 +21,7 @@ class Aliases:
         self.is_full = len(self.kept) == x.shape[1]
         self._empty = self._cross.diagonal() == 0
         self._choice: Floats | None = None  # t = choice · β
+        self._free: Floats | None = None  # the directions of t that this choice leaves open
 
     @cached_property
     def _null(self) -> Floats:
@@ -61,7 +62,13 @@ class Aliases:
             inverse = (directions[:, moved] / spread[moved]) @ directions[:, moved].T
             choice -= free @ inverse @ (pull.T + (pull.T @ null) @ choice)
             free = free @ directions[:, ~moved]
-        self._choice = choice[:, self.kept]
+        self._choice, self._free = choice[:, self.kept], free
+
+    def gaps(self, x: Matrix) -> Floats:
+        """A linear function of each row that is zero only if the fit determines the row's prediction."""
+        null = self._null if self._free is None else self._null @ self._free
+        mix = np.random.RandomState(0).uniform(1, 2, len(null))  # so that no two directions cancel
+        return np.asarray(x @ (null @ mix[: null.shape[1]] + self._empty * mix))
 
     def reduced(self, x: Matrix) -> Matrix:
         """Rows of all columns, as rows of the kept ones. Only inestimable rows depend on t."""

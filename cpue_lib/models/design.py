@@ -30,10 +30,19 @@ def _cross(left: Matrix, right: Matrix) -> Matrix:
 
 
 class Design:
-    """The design of some terms over some rows. Columns that add no rank are left out of `x`."""
+    """The design of some terms over some rows. Columns that add no rank are left out of `x`.
+
+    LS-means need every cell of an interaction. A design that is averaged `by_rows` needs only the cells
+    that it is asked to predict, so there the caller checks `gaps_at`.
+    """
 
     def __init__(
-        self, variables: Mapping[str, Variable], bases: Mapping[str, Basis], terms: Sequence[Term], rows: Rows
+        self,
+        variables: Mapping[str, Variable],
+        bases: Mapping[str, Basis],
+        terms: Sequence[Term],
+        rows: Rows,
+        by_rows: bool = False,
     ) -> None:
         self.terms, names, weight = tuple(terms), variables_of(terms), rows.total_weight
         self.factors = {name for name in names if variables[name].is_factor}
@@ -50,6 +59,7 @@ class Design:
         self.kept = self._aliases.kept
         self.rank, self.is_full_rank = len(self.kept), self._aliases.is_full
         self.x = whole if self.is_full_rank else whole[:, self.kept]
+        self.may_lack_cells = by_rows and not self.is_full_rank and any(len(term) > 1 for term in terms)
         self.nests: dict[str, Nest] = {}
         if not self.is_full_rank:
             self._nest(rows, whole)
@@ -99,6 +109,10 @@ class Design:
             and (self.terms, self.widths) == (other.terms, other.widths)
         )
 
+    def gaps_at(self, points: Points) -> Floats:
+        """Linear in the rows' columns, and zero for the rows that the fit can predict."""
+        return self._aliases.gaps(self._columns(points, len(points["year"]), observed=True))
+
     def information(self, weight: Floats, ridge: float = 0.0) -> Cholesky | absorption.Absorbed:
         """X′WX over the rows of the fit, factored."""
         return absorption.information(self.x, weight, ridge)
@@ -110,13 +124,17 @@ class Design:
         """Which columns of `x` belong to the terms."""
         return self._owned(terms)[self.kept]
 
+    @property
+    def years_present(self) -> Mask:
+        return self.codings["year"].present if "year" in self.codings else np.ones(self._years, bool)
+
     def year_means(self, observed: bool = False) -> Floats:
         """One row of LS-mean coefficients for each year; NaN for a year that the rows lack."""
-        present = self.codings["year"].present if "year" in self.codings else np.ones(self._years, bool)
+        present = self.years_present
         contrasts = np.ones((len(present), 1 + sum(self.widths)))
         for term in self.terms:
             contrasts[:, self._owned([term])] = self._term_means(term, observed)
-        if not self._aliases.estimable(contrasts[present]):
+        if not (self.may_lack_cells or self._aliases.estimable(contrasts[present])):
             raise FitFailure("inestimable")
         return np.where(present[:, None], contrasts[:, self.kept], np.nan)
 
