@@ -107,9 +107,12 @@ $definitions.typ()$
 )
 
 // Filling the pages. What does not fit would leave a gap, so the pages are first added up from the heights of
-// their pieces. To close a gap, figures are made a little smaller, a figure and a table that stand together
-// change places, or a table of over half a page breaks. The sums are estimates, and force no page break.
-#let (smallest-ratio, widest-gap, sum-error) = (0.78, 0.4, 12pt)
+// their pieces. To close a gap, figures are made a little smaller, or a table of over half a page breaks.
+// The sums are estimates, and force no page break.
+#let smallest-ratio = 0.78 // of a figure's own size
+#let widest-gap = 0.4 // of a page
+#let least-carried = 70pt // of a table that breaks, so that some rows go with its note
+#let sum-error = 12pt
 
 // A `set` rule of the author's holds all that follows it, which may include page breaks.
 #let starts-page(it) = {
@@ -122,7 +125,7 @@ $definitions.typ()$
   let kind = if it.func() == figure { it.at("kind", default: none) }
   if kind in ("quarto-float-tbl", "quarto-float-fig") { kind.slice(-3) } else if starts-page(it) { "page" } else { "text" }
 }
-#let is-float(piece) = piece != none and piece.kind in ("tbl", "fig")
+#let is-float(piece) = piece.kind in ("tbl", "fig")
 
 // The body as runs of text, tables, figures and page breaks, with their heights. `picture` is what can shrink.
 #let pieces(body, width) = {
@@ -143,51 +146,49 @@ $definitions.typ()$
   found.slice(0, -1)
 }
 
-#let set-piece(piece, ratio: 1) = if not is-float(piece) { piece.body } else {
+#let set-piece(piece, ratio: 1, breakable: false) = if not is-float(piece) { piece.body } else {
   show figure.where(kind: "quarto-float-fig"): placed-figure.with(ratio: ratio)
-  show figure.where(kind: "quarto-float-tbl"): placed-table.with(breakable: piece.at("breaks", default: false))
+  show figure.where(kind: "quarto-float-tbl"): placed-table.with(breakable: breakable)
   piece.body
 }
 
+// How large the figures must be made for the pieces to fit into the room.
+#let ratio-for(room, ..pieces) = {
+  let total(key) = pieces.pos().map(each => each.at(key)).sum()
+  1 - (total("height") - room) / calc.max(total("picture"), 0.01pt)
+}
+
+// Squeezing a piece in is no gain if it leaves a small one alone on the next page.
+#let would-strand(piece, following, room) = following.len() == 2 and following.all(is-float) and (
+  ratio-for(room, ..following) < smallest-ratio and following.first().height < calc.min(room / 2, room - piece.height)
+)
+
 #let filled(body) = context {
   let room = page.height - margins.top - margins.bottom + float-spacing - sum-error
-  // How large the figures may be if the pieces are to join those on the page.
-  let ratio-for(on-page, used, ..more) = {
-    let excess = used + more.pos().map(each => each.height).sum() - room
-    1 - excess / calc.max((on-page + more.pos()).map(each => each.picture).sum(), 0.01pt)
-  }
-  let fits(on-page, used, ..more) = ratio-for(on-page, used, ..more) >= smallest-ratio
-  let (waiting, on-page, used) = (pieces(body, page.width - 2 * margins.x), (), 0pt)
-  while waiting != () {
-    let next = 0
-    if is-float(waiting.first()) and not fits(on-page, used, waiting.first()) {
-      let other = waiting.position(each => each.kind != waiting.first().kind)
-      if other != none and is-float(waiting.at(other)) and fits(on-page, used, waiting.at(other)) { next = other }
-    }
-    let piece = waiting.remove(next)
-    let ratio = ratio-for(on-page, used, piece)
-    let (second, third) = (waiting.at(0, default: none), waiting.at(1, default: none))
-    // Squeezing a piece in is no gain if it leaves a small one alone on the next page.
-    let strands = is-float(second) and is-float(third) and not fits((), 0pt, second, third) and (
-      second.height < used and piece.height + second.height < room
-    )
-    let is-long = piece.height > most-unbroken * room
-    let closes-gap = ratio < smallest-ratio and piece.height > room / 2 and room - used > widest-gap * room
-    piece.breaks = piece.kind == "text" or (piece.kind == "tbl" and (is-long or closes-gap))
-    if ratio >= 1 and piece.kind != "page" {
+  let all = pieces(body, page.width - 2 * margins.x)
+  let (on-page, used) = ((), 0pt)
+  for (number, piece) in all.enumerate() {
+    let excess = used + piece.height - room
+    let picture = (on-page + (piece,)).map(each => each.picture).sum()
+    let ratio = ratio-for(room, (height: used + piece.height, picture: picture))
+    let following = all.slice(number + 1, calc.min(number + 3, all.len()))
+    if excess <= 0pt and piece.kind != "page" {
       on-page.push(piece)
       used += piece.height
-    } else if ratio >= smallest-ratio and is-float(piece) and not strands {
+    } else if is-float(piece) and ratio >= smallest-ratio and not would-strand(piece, following, room) {
       for each in on-page + (piece,) { set-piece(each, ratio: ratio) }
       (on-page, used) = ((), room)
     } else {
       for each in on-page { set-piece(each) }
-      let last = on-page.at(-1, default: none)
-      let lone-heading = if is-float(piece) and last != none and last.height < 3 * float-spacing { last.height } else { 0pt }
-      used = if piece.breaks { room * calc.fract((used + piece.height) / room) + sum-error } else {
-        lone-heading + piece.height
+      let closes-gap = piece.height > room / 2 and room - used > widest-gap * room
+      if piece.kind == "text" or (piece.kind == "tbl" and (closes-gap or piece.height > most-unbroken * room)) {
+        if piece.kind == "tbl" and excess < least-carried { v(least-carried - excess) }
+        set-piece(piece, breakable: true)
+        (on-page, used) = ((), room * calc.fract(excess / room) + sum-error)
+      } else {
+        let heading = if on-page != () and on-page.last().height < 3 * float-spacing { on-page.last().height }
+        (on-page, used) = ((piece,), piece.height + if is-float(piece) and heading != none { heading } else { 0pt })
       }
-      on-page = (piece,)
     }
   }
   for each in on-page { set-piece(each) }

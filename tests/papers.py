@@ -14,9 +14,26 @@ import pypdf
 import pytest
 import yaml
 
+from cpue_lib.files import write_files
+from cpue_lib.publish.upgrade import project_files
+
 WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 needs_quarto = pytest.mark.skipif(shutil.which("quarto") is None, reason="Quarto is not on the PATH")
 ENGINES = ["builtin", pytest.param("quarto", marks=needs_quarto)]
+FRONT = """---
+title: Catch of *Squalus acanthias*
+author:
+  - {name: Survey Team, affiliation: First Laboratory}
+  - {name: Data Team, affiliation: Second Laboratory}
+date: 2025-03-01
+abstract: In short.
+keywords: [dogfish, trawl]
+sedar:
+  number: SEDAR00-DW-07
+  revised: [2025-04-02, 2026-01-15]
+  draft: Not for citation
+---
+"""
 
 
 def simulate(years=6, per_year=80, seed=1):
@@ -52,6 +69,12 @@ def write_analysis(folder, sets=None, data=None, **keys):
     path = folder / "analysis.yml"
     path.write_text(yaml.safe_dump(analysis | keys, allow_unicode=True, sort_keys=False), encoding="utf-8")
     return path
+
+
+def start(folder, body, front=FRONT):
+    """A project with one paper."""
+    write_files(project_files(folder) | {folder / "paper.qmd": (front + body).encode()})
+    return folder
 
 
 def squeezed(text):

@@ -1,31 +1,15 @@
 """What authors write in paper.qmd, and what happens when it is wrong."""
 
 import re
-import shutil
 import zipfile
 
 import pytest
 from PIL import Image
 
 from cpue_lib import CpueError
-from cpue_lib.files import project_defaults
 from cpue_lib.publish.render import render
-from tests.papers import ENGINES, Outputs, squeezed, write_analysis
+from tests.papers import ENGINES, FRONT, Outputs, squeezed, start, write_analysis
 
-FRONT = """---
-title: Catch of *Squalus acanthias*
-author:
-  - {name: Survey Team, affiliation: First Laboratory}
-  - {name: Data Team, affiliation: Second Laboratory}
-date: 2025-03-01
-abstract: In short.
-keywords: [dogfish, trawl]
-sedar:
-  number: SEDAR00-DW-07
-  revised: [2025-04-02, 2026-01-15]
-  draft: Not for citation
----
-"""
 BODY = """
 # One {#sec-one}
 
@@ -75,13 +59,6 @@ print("hidden")
 
 """
 CHUNK = '```{python}\nfrom cpue_lib import Paper\npaper = Paper()\npaper.table("index")\n```\n'
-
-
-def start(folder, body, front=FRONT):
-    shutil.copytree(project_defaults() / "templates", folder / "templates")
-    shutil.copy(project_defaults() / "_quarto.yml", folder)
-    (folder / "paper.qmd").write_text(front + body, "utf-8")
-    return folder
 
 
 @pytest.mark.parametrize("engine", ENGINES)
