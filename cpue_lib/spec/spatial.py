@@ -121,7 +121,6 @@ class Spatial(Section):
     x: Expr | None = option("The distance east in km. By default it comes from latitude and longitude.")
     y: Expr | None = option("The distance north in km.")
     yearly: Literal["none", "independent", "ar1"] = option("The fields that differ by year.", "independent")
-    components: Several[Text] = option("The components that have fields.", [])
     mesh: SpatialMesh = option("The mesh.", {}, validate_default=True)
     grid: SpatialGrid = option("The grid.", {}, validate_default=True)
     held: Several[Text] = option("Terms to hold at their average effect over the whole grid.", [])
@@ -129,12 +128,6 @@ class Spatial(Section):
 
     def set_columns(self) -> dict[str, SetColumn]:
         return {X: SetColumn(self.x), Y: SetColumn(self.y)} if self.x and self.y else {}
-
-    def with_fields(self, components: list[str]) -> list[str]:
-        """Extra zeros tell little about a field, so they get one only on request."""
-        if self.components:
-            return [name for name in components if name in self.components]
-        return [name for name in components if name != "zero"]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -164,4 +157,3 @@ class Spatial(Section):
             raise invalid("a spatial model needs the position of each set", remedy, *here)
         terms = [*analysis.factors, *(["survey"] if analysis.surveys else [])]
         must_be_among(self.held, terms, "one of the 'factors'", *here, "held")
-        must_be_among(self.components, model.components, "a component of the family", *here, "components")

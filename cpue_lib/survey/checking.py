@@ -1,6 +1,7 @@
 """What `cpue check` does: find every problem in one run, and account for the sets in plain text."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec, load_usable
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.drafting.lines import TO_DO
+from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Survey, Variable
+from cpue_lib.survey.spatial.domain import Domain, read_domain
 
 
 def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
@@ -22,6 +25,17 @@ def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
         surveys = read_surveys(spec)
     problems.stop_if_any()
     return spec, surveys
+
+
+def read_domains(spec: Spec, surveys: Mapping[str, Survey]) -> dict[str, Domain]:
+    """The mesh and grid of each spatial index."""
+    problems, files, domains = Problems(), Files(spec.resolve), {}
+    for name, survey in surveys.items():
+        if spec.indices[name].model.spatial:
+            with problems.gather():
+                domains[name] = read_domain(spec.indices[name], survey, files, spec.place(name))
+    problems.stop_if_any()
+    return domains
 
 
 def describe(name: str, analysis: Analysis, survey: Survey) -> str:

@@ -8,6 +8,7 @@ import pytest
 
 from cpue_lib import limits
 from cpue_lib.spec.analysis import Analysis
+from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.expression import FUNCTIONS
 from cpue_lib.spec.fields import Section
 from cpue_lib.spec.load import from_mapping
@@ -47,6 +48,8 @@ def test_every_key_is_in_the_reference_with_its_choices_and_default():
     assert tables[""].pop("format") and tables[""].pop("indices") and tables.pop("indices")["replace"]
     found = dict(sections(Analysis))
     del found["surveys.keep"]  # the same as keep
+    del found["model.spatial.regions.outline"]  # the same as the grid's
+    found = {path: one for path, one in found.items() if one is not DataFile or path == "data.sets"}
     assert {path: set(rows) for path, rows in tables.items()} == {
         p: set(own_fields(s)) for p, s in found.items()
     }

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models.algebra import Matrix
 from cpue_lib.models.penalized.blocks import Prior
 from cpue_lib.models.spatial.chain import Chain
@@ -42,9 +42,9 @@ class Space:
     def yearly_fields(self) -> int:
         return 0 if self.yearly == "none" else len(self.years)
 
-    def columns(self, points: Located, year: Ints, chosen: Mask | Ints | slice = slice(None)) -> Matrix:
-        """The matrix that interpolates the sum of the fields to the chosen points, each in its year."""
-        size, vertices, weights = self.matern.size, points.vertices[chosen], points.weights[chosen]
+    def columns(self, points: Located, year: Ints) -> Matrix:
+        """The matrix that interpolates the sum of the fields to the points, each in its year."""
+        size, vertices, weights = self.matern.size, points.vertices, points.weights
         places = vertices + size * self.yearly_fields
         if self.yearly_fields:
             places, weights = np.hstack([vertices + size * year[:, None], places]), np.tile(weights, 2)

@@ -13,11 +13,12 @@ MOST_ACROSS = 1000  # cells from side to side, by default
 _TRIAL_ACROSS = 150
 
 
-def distance_to(points: Floats, others: Floats) -> Floats:
-    """From each point to the nearest of the others."""
+def nearest(points: Floats, others: Floats) -> tuple[Floats, Ints]:
+    """The distance from each point to the nearest of the others, and which that is."""
     from scipy.spatial import KDTree
 
-    return np.asarray(KDTree(others).query(points)[0])
+    distance, which = KDTree(others).query(points)
+    return distance, which
 
 
 def extent(points: Floats) -> float:
@@ -35,8 +36,8 @@ def usual_gap(sets: Floats, year: Ints) -> float:
     from scipy.spatial import KDTree
 
     places = (np.unique(sets[year == code], axis=0) for code in np.unique(year))
-    nearest = [KDTree(each).query(each, k=[2])[0][:, 0] for each in places if len(each) > 1]
-    apart = float(np.quantile(np.concatenate(nearest), 0.9)) if nearest else 0.0
+    gaps = [KDTree(each).query(each, k=[2])[0][:, 0] for each in places if len(each) > 1]
+    apart = float(np.quantile(np.concatenate(gaps), 0.9)) if gaps else 0.0
     central = np.clip(sets, *np.quantile(sets, [0.01, 0.99], axis=0))
     return round_lengths(max(4 * apart, (extent(central) or extent(sets)) / 10))[0]
 

@@ -1,36 +1,38 @@
 """Everything that a spatial model needs to know of space, checked before anything is fitted."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
+from cpue_lib.arrays import Floats, Mask
 from cpue_lib.errors import counted, refuse
 from cpue_lib.spec.analysis import Analysis
-from cpue_lib.spec.spatial import Spatial
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Survey
 from cpue_lib.survey.spatial import lattice
+from cpue_lib.survey.spatial.cells import nearest
 from cpue_lib.survey.spatial.grid import Grid, GridReader
 from cpue_lib.survey.spatial.mesh import Located, Mesh
 from cpue_lib.survey.spatial.own_mesh import read_mesh
 from cpue_lib.survey.spatial.positions import Positions, positions_of, refuse_sets
+from cpue_lib.survey.spatial.room import Room
 
 VERTICES = (200, 500)  # the automatic mesh has as many as there are positions, within these
-MOST_BYTES = 6e9
-_MATRICES = {"none": 0, "independent": 8, "ar1": 10}  # of vertices × vertices, that a fit holds for a year
-_SHARED_MATRICES = 8
 
 
 @dataclass(frozen=True)
 class Domain:
     sets: Positions
     mesh: Mesh
+    built_mesh: bool  # False for the user's own
     spacing: float  # km: the usual side of the triangles that hold sets
     grid: Grid
     at_sets: Located
     at_cells: Located
+
+    def sets_in(self, region: str) -> Mask:
+        """The sets whose nearest cell is one of the region's."""
+        return np.asarray(self.grid.regions[region][nearest(self.sets.km, self.grid.centre)[1]])
 
     def describe(self) -> list[str]:
         """For `cpue check`."""
@@ -43,53 +45,48 @@ class Domain:
         return lines
 
 
-def read_domain(
-    spatial: Spatial, analysis: Analysis, survey: Survey, terms: Collection[str], files: Files, place: str
-) -> Domain:
-    """`terms` are the variables, besides year, that the models may hold."""
+def read_domain(analysis: Analysis, survey: Survey, files: Files, place: str) -> Domain:
+    spatial = analysis.model.spatial
+    assert spatial is not None
     sets = positions_of(analysis, survey, place)
-    grid = GridReader(spatial, analysis, survey, sets, files, place).read(terms)
-    most = most_vertices(spatial.yearly, len(survey.years))
+    grid = GridReader(spatial, analysis, survey, sets, files, place).read(*_wanted(analysis))
+    room = Room.of(analysis.model, spatial.yearly, survey)
     if spatial.mesh.vertices and spatial.mesh.triangles:
         mesh = read_mesh(spatial.mesh.vertices, spatial.mesh.triangles, sets, files, place)
     else:
-        mesh = _automatic_mesh(spatial.mesh.spacing, sets.km, grid.centre, most, place)
-    _require_room(len(mesh), most, place)
+        mesh = _automatic_mesh(spatial.mesh.spacing, sets.km, grid.centre, room, place)
+    room.require(len(mesh), place)
     at_sets, at_cells = mesh.locate(sets.km), mesh.locate(grid.centre)
     remedy = "Check that both have the same projection and unit, or extend the mesh."
     if at_sets.outside.any():
-        cause = f"{counted(int(at_sets.outside.sum()), 'set')} of the survey outside the mesh"
+        cause = f"outside the mesh: {counted(int(at_sets.outside.sum()), 'set')} in all"
         raise refuse_sets(analysis, survey, at_sets.outside, cause, f"{remedy} A 'keep' rule removes sets.")
     if at_cells.outside.any():
-        cause = f"{counted(int(at_cells.outside.sum()), 'cell')} of the grid outside the mesh"
+        cause = f"outside the mesh: {counted(int(at_cells.outside.sum()), 'cell')} of the grid"
         if spatial.grid.file:
             raise grid.frame.refuse(at_cells.outside, cause, remedy)
         raise refuse(place, cause, "Extend the mesh, or give the grid an outline that lies within it.")
     _require_overlap(at_sets, at_cells, place)
-    return Domain(sets, mesh, mesh.spacing_at(at_sets), grid, at_sets, at_cells)
+    return Domain(sets, mesh, not spatial.mesh.vertices, mesh.spacing_at(at_sets), grid, at_sets, at_cells)
 
 
-def most_vertices(yearly: str, years: int) -> int:
-    """The largest mesh whose fit stays within the limit on memory."""
-    return int(np.sqrt(MOST_BYTES / 8 / (_SHARED_MATRICES + _MATRICES[yearly] * years)))
+def _wanted(analysis: Analysis) -> tuple[list[str], list[str]]:
+    """The variables that a fixed term may hold, and the factors of the random effects."""
+    model = analysis.model
+    given = {name for component in model.components for term in model.terms.of(component) for name in term}
+    effects = [term for component in model.components for term in model.random_effects.of(component)]
+    random = [name for name in analysis.factors if any(name in term for term in effects)]
+    if model.selection != "none":  # a factor that is a random effect by itself is no candidate
+        given = {name for name in analysis.factors if (name,) not in effects}
+    return [name for name in analysis.factors if name in given], random
 
 
-def _require_room(vertices: int, most: int, place: str) -> None:
-    if vertices > most:
-        cause = (
-            f"the mesh is too large for memory: with {vertices:,} vertices or more, the fit would need "
-            f"{MOST_BYTES * (vertices / most) ** 2 / 1e9:,.1f} GB, over the limit of {MOST_BYTES / 1e9:g} GB"
-        )
-        remedy = f"Use {most:,} vertices at most (a larger 'mesh.spacing'), fewer years, or 'yearly: none'."
-        raise refuse(place, cause, remedy)
-
-
-def _automatic_mesh(spacing: float | None, sets: Floats, cells: Floats, most: int, place: str) -> Mesh:
+def _automatic_mesh(spacing: float | None, sets: Floats, cells: Floats, room: Room, place: str) -> Mesh:
     points = np.vstack([sets, cells])
     if spacing is None:
         wanted = int(np.clip(len(np.unique(sets, axis=0)), *VERTICES))
-        spacing = lattice.spacing_for(points, min(wanted, most))
-    _require_room(lattice.fewest_vertices(points, spacing), most, place)
+        spacing = lattice.spacing_for(points, min(wanted, room.most_vertices))
+    room.require(lattice.fewest_vertices(points, spacing), place)
     return lattice.build_mesh(points, spacing)
 
 

@@ -58,15 +58,16 @@ class GridReader:
     files: Files
     place: str
 
-    def read(self, terms: Collection[str]) -> Grid:
+    def read(self, terms: Collection[str], optional: Collection[str]) -> Grid:
         """A file must give each of the terms that is not held. The automatic grid gives those that it can."""
         terms = [name for name in terms if name not in self.spatial.held]
+        wanted = [name for name in dict.fromkeys([*terms, *optional]) if name not in self.spatial.held]
         if self.spatial.grid.file:
-            frame = self._from_file(terms)
+            frame = self._from_file(terms, wanted)
             centre, area, layout = self._centres(frame), frame.numbers[_AREA], Layout("file")
         else:
             centre, side, layout = self._automatic_cells()
-            frame, area = self._at_positions(centre, terms), np.full(len(centre), side**2)
+            frame, area = self._at_positions(centre, wanted), np.full(len(centre), side**2)
         regions = {name: self._region(name, centre, frame) for name in self.spatial.regions}
         return Grid(centre, area, frame.variables, regions, layout, frame)
 
@@ -74,13 +75,13 @@ class GridReader:
         regions = self.spatial.regions.items()
         return {f"region {name}": SetColumn(region.where) for name, region in regions if region.where}
 
-    def _from_file(self, terms: list[str]) -> Frame:
+    def _from_file(self, terms: list[str], wanted: list[str]) -> Frame:
         options = self.spatial.grid
         assert options.area is not None
         degrees = {name: SetColumn(Expression(name, self.place)) for name in ("longitude", "latitude")}
         columns = (self.spatial.set_columns() or degrees) | {_AREA: SetColumn(options.area)} | self._rules()
         read = partial(read_frame, options, self.analysis, self.survey, self.files, self.place)
-        frame = read(terms=(), optional=terms, columns=columns)
+        frame = read(terms=(), optional=wanted, columns=columns)
         if lacking := [name for name in terms if name not in frame.variables]:
             raise CpueError(*map(self._lacks, lacking))
         if (empty := frame.numbers[_AREA] <= 0).any():

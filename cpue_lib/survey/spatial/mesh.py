@@ -25,6 +25,13 @@ class Located:
     def outside(self) -> Mask:
         return self.triangle < 0
 
+    def followed_by(self, others: "Located") -> "Located":
+        pairs = zip(vars(self).values(), vars(others).values(), strict=True)
+        return Located(*map(np.concatenate, pairs))
+
+    def take(self, chosen: Ints) -> "Located":
+        return Located(self.triangle[chosen], self.vertices[chosen], self.weights[chosen])
+
 
 @dataclass(frozen=True)
 class Mesh:

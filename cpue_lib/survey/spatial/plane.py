@@ -15,6 +15,7 @@ from cpue_lib.arrays import Floats
 RADIUS = 6371.0072  # km, of the sphere with the ellipsoid's area
 _TO_SPHERE = (-2.2392100e-3, 2.1307750e-6)  # the terms in sin 2φ and sin 4φ
 _TO_ELLIPSOID = (2.2392090e-3, 2.8830840e-6)
+_OF_SPHERE = 0.0012  # the most by which that sphere changes a distance, as a share
 _CUBIC_FROM = 30  # distinct positions; with fewer, a user's plane is matched by a linear map
 
 
@@ -108,6 +109,6 @@ class Plane:
         return np.column_stack([longitude, degrees[:, 1]])
 
     def distortion(self, degrees: Floats) -> Floats:
-        """The share by which the projection can lengthen a short distance at each point: 1/cos(c/2) − 1."""
+        """The share by which a short distance at each point can be off: 1/cos(c/2) − 1, and the sphere's."""
         cosine = _directions(degrees) @ self._axes()[2]
-        return np.asarray(np.sqrt(2 / np.maximum(1 + cosine, 1e-12)) - 1)
+        return np.asarray(np.sqrt(2 / np.maximum(1 + cosine, 1e-12)) - 1 + _OF_SPHERE)

@@ -26,6 +26,13 @@ class Positions:
     projected: bool  # False where the user gives x and y
     distortion: float = 0.0  # the most that the projection lengthens a distance between sets, as a share
 
+    def on_map(self, km: Floats) -> Floats:
+        """Longitude and latitude, with no jump at the date line; or x and y, where there are no degrees."""
+        return self.plane.unwrapped(self.plane.degrees(km)) if self.plane else km
+
+    def from_map(self, points: Floats) -> Floats:
+        return self.plane.km(points) if self.plane else points
+
 
 def refuse_sets(analysis: Analysis, survey: Survey, where: Mask, cause: str, remedy: str) -> CpueError:
     """An error that names these sets' files and rows."""
@@ -71,6 +78,6 @@ def _given(survey: Survey, place: str) -> Positions:
     plane = Plane.about(degrees)
     stretch = float(np.sqrt(km[known].var(axis=0).sum() / plane.km(degrees).var(axis=0).sum()))
     if not _STRETCH[0] < stretch < _STRETCH[1]:
-        cause = f"'x' and 'y' are not in km: by latitude and longitude, their unit is {1 / stretch:.2g} km"
+        cause = f"'x' and 'y' are not in km: by latitude and longitude, their unit is {1 / stretch:.3g} km"
         raise refuse(place, cause, remedy)
     return Positions(km, plane.matched(degrees, km[known]), False)

@@ -1,0 +1,1 @@
+"""From fitted fields to an index, by way of predictions over a grid."""

@@ -1,3 +1,0 @@
-from cpue_lib.coast import Box, shapes
-
-__all__ = ["Box", "shapes"]

@@ -1,0 +1,111 @@
+"""The spatio-temporal index on awkward data, and beside the other kinds of term."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit
+
+from cpue_lib.diagnostics.disclosure import Disclosure
+from cpue_lib.diagnostics.parts.spatial import checks, evidence
+from cpue_lib.index.standardize import fit_spec
+from cpue_lib.spec.load import from_mapping
+from cpue_lib.spec.yaml_file import read_yaml
+from tests.index.spatial.support import COUNTS, FACTORS, OWN, WEIGHTS, analysis, fitted, tables
+
+SETS, GRID = tables()["sets.csv"], tables()["grid.csv"]
+SPATIAL_ONLY = OWN | {"yearly": "none"}
+
+
+def flags(result):
+    disclosure = Disclosure.of_everything(result)
+    found = checks(evidence(result.parts["spatial"], result, disclosure), result, disclosure)
+    return {name for name, check in found.items() if check.flagged}
+
+
+@pytest.mark.parametrize("yearly", ["none", "independent", "ar1"])
+def test_fields_without_variance_leave_the_plain_index(yearly):
+    even = SETS.assign(fish=SETS["hooks"] * (SETS["year"] - 2000) + SETS.index % 2)
+    result = fitted(analysis(spatial=OWN | {"yearly": yearly}), sets=even)
+    totals = even.groupby("year")[["fish", "hooks"]].sum()
+    np.testing.assert_allclose(result.table["index"], totals["fish"] / totals["hooks"], rtol=1e-5)
+    np.testing.assert_allclose(result.table["cv"], np.sqrt(np.expm1(1 / totals["fish"])), rtol=1e-3)
+    parameters = result.parts["spatial"].fields["count"].parameters
+    assert parameters["spatial_sd"].estimate == 0 and np.isnan(parameters["range"].estimate)
+    assert flags(result) == {"field_at_zero"}
+
+
+def test_a_sound_fit_has_no_flag_and_each_fault_has_its_own():
+    assert flags(fitted(analysis("negative-binomial"))) == set()
+    random = np.random.RandomState(1)
+    trend = SETS.assign(fish=random.poisson(5 * np.exp(SETS["x"] / 40)))
+    assert "long_range" in flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=trend))
+    patchy = SETS.assign(fish=random.poisson(5 * np.exp(np.cos(SETS["x"] / 6) * np.cos(SETS["y"] / 6))))
+    assert "short_range" in flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=patchy))
+    western = SETS[SETS["x"] < 50]
+    assert {"far_cells", "far_cells_in_year"} <= flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=western))
+    once = SETS[(SETS["x"] < 30) | (SETS["year"] != 2003)]
+    assert flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=once)) == {"far_cells_in_year"}
+
+
+def test_a_year_without_catch_has_no_index_and_one_without_zeros_has_a_certain_catch():
+    sets = SETS.assign(weight=SETS["weight"].mask(SETS["year"] == 2002, 0))
+    sets = sets[(sets["year"] != 2005) | (sets["weight"] > 0)]
+    result = fitted(analysis("delta-gamma", WEIGHTS, spatial=OWN | {"yearly": "ar1"}), sets=sets)
+    assert result.table["index"].isna().tolist() == [False, True, False, False, False, False]
+    assert result.estimate.probability[3] == pytest.approx(1)
+    assert result.table["cv"].max() < 0.3
+
+
+def test_regions_add_up_to_the_whole_and_an_all_zero_level_holds_nothing():
+    factors = {"zone": {"from": "y", "breaks": [20]}}
+    spatial = SPATIAL_ONLY | {"regions": {"Empty": "y < 20", "West": "x < 50", "East": "x > 50"}}
+    sets = SETS.assign(fish=SETS["fish"].mask(SETS["y"] < 20, 0))
+    grid = fitted(analysis(terms=["zone"], spatial=spatial, factors=factors), sets=sets).parts["spatial"].grid
+    total = sum(grid.regions[name].estimate.index * grid.regions[name].area for name in ("West", "East"))
+    np.testing.assert_allclose(total, grid.whole.estimate.index * grid.whole.area)
+    np.testing.assert_array_equal(grid.density == 0, np.tile(GRID["y"] < 20, (6, 1)))
+    assert np.isnan(grid.regions["Empty"].estimate.index).all()
+
+
+def test_an_all_positive_level_of_a_held_factor_counts_at_its_share():
+    sure = SETS[SETS["weight"] > 0][::4].assign(gear="sure")
+    content = analysis("delta-gamma", WEIGHTS, ["gear"], SPATIAL_ONLY | {"held": "gear"})
+    share = len(sure) / (len(SETS) + len(sure))
+    expected = share + (1 - share) * fitted(content).estimate.probability
+    np.testing.assert_allclose(fitted(content, sets=pd.concat([SETS, sure])).estimate.probability, expected, 1e-4)
+
+
+def test_the_correction_is_the_slope_of_the_laplace_likelihood_with_two_predictors_and_a_smooth():
+    """I + correction = −d loss/dε, where the loss has −ε·I(u) added: here by dense differences in u."""
+    sets = SETS[SETS["year"] < 2003].assign(fish=lambda each: each["fish"] * (each.index % 4 > 0))
+    factors = FACTORS | {"depth": {"from": "depth", "continuous": "smooth"}}
+    content = analysis("zero-inflated-poisson", COUNTS, spatial=SPATIAL_ONLY, factors=factors)
+    content["model"] |= {"terms": {"count": ["year", "depth"], "zero": ["year"]}}
+    content["model"] |= {"random_effects": {"zero": "vessel"}}
+    result = fitted(content, sets=sets)
+    count, zero = (result.components[name].final.fit for name in ("count", "zero"))
+    engine, points = count.engine, result.refitter.cells | {"year": np.zeros(len(GRID), int)}
+    x_count, x_zero = (fit.design_at(points) for fit in (count, zero))
+
+    def index(step):
+        coefficients = engine.coefficients + step
+        return np.average(np.exp(x_count @ coefficients) * expit(-x_zero @ coefficients), weights=GRID["km2"])
+
+    covariance = engine.hessian.solve(np.eye(len(engine.coefficients)))
+    variances, axes = np.linalg.eigh(covariance)
+    steps = 1e-3 * (axes * np.sqrt(np.maximum(variances, 0))).T
+    trace = sum(index(step) - 2 * index(0) + index(-step) for step in steps) / 1e-6
+    shift = 1e-4 * covariance @ engine.determinant_slope
+    expected = index(0) + trace / 2 - (index(shift) - index(-shift)) / 4e-4
+    assert result.table["index"][0] == pytest.approx(expected, rel=1e-6)
+    assert abs(expected / index(0) - 1) > 0.01
+
+
+def test_the_automatic_mesh_and_grid_give_the_trend_of_the_cod_case(shared):
+    case = shared / "cases" / "cod-spatial"
+    content = dict(read_yaml(case / "analysis.yml"))
+    content["model"] = {**content["model"], "spatial": {"yearly": "independent", "mesh": {"spacing": 20}}}
+    result = fit_spec(from_mapping(content, "analysis.yml", case))["all"]
+    expected = pd.read_csv(case / "expected" / "index.csv")["index"]
+    assert result.table["index"].corr(expected) > 0.95
+    assert result.parts["spatial"].grid.whole.area == pytest.approx(7314 * 4, rel=0.1)
