@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpue_lib.errors import refuse
+from cpue_lib.errors import CpueError, refuse
+from cpue_lib.index.components import fit_components
+from cpue_lib.index.effects import parts_of
 from cpue_lib.index.estimators import glm
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.spatial.averaging import over_grid
@@ -27,6 +29,8 @@ from cpue_lib.survey.result import Variable
 from cpue_lib.survey.spatial.cells import extent
 from cpue_lib.survey.spatial.domain import read_domain
 
+_REMEDY = "The data may be too few for them. Try 'yearly: none', a coarser mesh, or another family."
+
 
 def run(task: Task) -> IndexResult:
     survey, model = task.survey, task.analysis.model
@@ -46,8 +50,14 @@ def run(task: Task) -> IndexResult:
         for name in model.components
     }
     selections = {name: part.selection for name, part in plain.components.items()}
-    with working("Fitting the fields"):
-        results = glm.final_models(components, selections, task.place)
+    try:
+        with working("With fields"):
+            results = fit_components(components, selections, task.place)
+    except CpueError as error:
+        problems = (
+            replace(one, cause=f"with its fields, {one.cause}", remedy=_REMEDY) for one in error.problems
+        )
+        raise CpueError(*problems) from None
 
     finals = {name: part.final for name, part in results.items()}
     cells = points_of(domain.grid.variables) | {PLACE: len(survey) + np.arange(len(domain.grid.area))}
@@ -70,7 +80,9 @@ def run(task: Task) -> IndexResult:
     )
     account = replace(survey.account, warnings=survey.account.warnings + domain.grid.frame.warnings)
     result = replace(plain, sets=replace(survey, account=account), components=results, refitter=refitter)
-    return replace(result.with_estimate(grid.whole.estimate), parts={"spatial": part})
+    return replace(
+        result.with_estimate(grid.whole.estimate), parts=parts_of(components, finals) | {"spatial": part}
+    )
 
 
 def _fields(finals: Mapping[str, Final], effect: FieldEffect, z: float) -> dict[str, FieldsFit]:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats
 from cpue_lib.models.algebra import Matrix
 from cpue_lib.models.predictor import Points
-from cpue_lib.models.pure_levels import limit_of
 from cpue_lib.models.result import Final
-from cpue_lib.models.rows import SetAside
+from cpue_lib.survey.result import Variable
 
 
 @dataclass(frozen=True)
@@ -25,18 +24,27 @@ class Rates:
 class GridComponent:
     """A final model over the cells. Terms that the cells do not give stand at their average."""
 
-    def __init__(self, final: Final, cells: Points, sets: Mapping[str, Ints]) -> None:
-        self.fit, self.cells = final.fit, cells
-        given = {"year", *cells}
-        self.levels = [level for level in final.set_aside if given.issuperset(level.term)]
-        held = [level for level in final.set_aside if not given.issuperset(level.term)]
-        self.always_positive = _always_positive(self.levels, held, sets)
+    def __init__(self, final: Final, cells: Points, variables: Mapping[str, Variable]) -> None:
+        self.final, self.fit, self.cells = final, final.fit, cells
+        self.no_level = {name: variable.size for name, variable in variables.items()}  # a code beyond all
+        sets = {name: variable.codes for name, variable in variables.items()}
+        given = {name: codes for name, codes in sets.items() if name in ("year", *cells)}
+        held = {name: codes for name, codes in sets.items() if name not in given}
+        limit = self._limit(held, len(sets["year"]))[self._limit(given, len(sets["year"])) == 0]
+        # The sets in all-positive levels of held factors count at p = 1, with this share of every cell.
+        self.always_positive = float(np.mean(limit[limit >= 0] > 0)) if (limit > 0).any() else 0.0
+
+    def _limit(self, points: Mapping[str, np.ndarray], size: int) -> Floats:
+        """The infinite linear predictor that these variables alone give, or else zero."""
+        return self.final.limit(
+            {name: np.full(size, code) for name, code in self.no_level.items()} | {**points}
+        )
 
     def rates(self, year: int) -> Rates:
         """Zero in an all-zero level, one in an all-positive level, and NaN in a year without an effect."""
         size = len(next(iter(self.cells.values())))
         points: dict[str, np.ndarray] = {**self.cells, "year": np.full(size, year)}
-        limit, zeros = limit_of(self.levels, points), np.zeros(size)
+        limit, zeros = self._limit(points, size), np.zeros(size)
         unfitted = np.where(np.isinf(limit), limit > 0, np.nan)
         if self.fit is None:
             return Rates(unfitted, None, zeros, zeros)
@@ -47,9 +55,3 @@ class GridComponent:
         rate = np.where(fitted, share + (1 - share) * own, unfitted)
         moving = np.divide((1 - share) * own, rate, out=zeros, where=fitted)
         return Rates(rate, x, moving * family.rate_slope(own), moving * family.rate_bend(own))
-
-
-def _always_positive(given: list[SetAside], held: list[SetAside], sets: Mapping[str, Ints]) -> float:
-    """The share a of the sets in all-positive levels of held factors. They count at p = 1 in every cell."""
-    limit = limit_of(held, sets)[limit_of(given, sets) == 0]
-    return float(np.mean(limit[limit >= 0] > 0)) if (limit > 0).any() else 0.0

@@ -19,8 +19,8 @@ class GridRefitter(Refitter):
     area: Floats
 
     def densities(self, finals: Mapping[str, Final]) -> Densities:
-        sets = {name: variable.codes for name, variable in self.survey.variables.items()}
-        components = {name: GridComponent(final, self.cells, sets) for name, final in finals.items()}
+        variables = self.survey.variables
+        components = {name: GridComponent(final, self.cells, variables) for name, final in finals.items()}
         return Densities(components, joint_fits(finals), (len(self.survey.years), len(self.area)))
 
     def estimate(self, finals: Mapping[str, Final]) -> Estimate:

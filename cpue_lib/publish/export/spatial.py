@@ -1,6 +1,6 @@
 """The regions of a spatio-temporal index, which are exported on request as INDEX/REGION."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.errors import refuse, some
+from cpue_lib.index.result import IndexResult
 from cpue_lib.index.spatial.result import SpatialResult
 from cpue_lib.index.spatial.tables import by_region
-from cpue_lib.publish.archive.revision import Revision
 from cpue_lib.publish.export.series import Series
 from cpue_lib.results.archived import RESTORE
 from cpue_lib.results.revisions.snapshot import Snapshot, parse
@@ -35,17 +35,41 @@ def regions_of(snapshots: Mapping[str, Snapshot]) -> dict[str, Region]:
     return {name: region for name, region in found.items() if name not in snapshots}
 
 
-def region_series(whole: Series, region: Region, revision: Revision, source: Path) -> Series:
+def with_regions(
+    asked: Sequence[str],
+    indices: Sequence[Series],
+    snapshots: Mapping[str, Snapshot],
+    results: Mapping[str, IndexResult],
+    source: Path,
+) -> list[Series]:
+    """The series asked for, from those of the whole indices. `results` is empty for an archive."""
+    wholes, regions = {series.name: series for series in indices}, regions_of(snapshots)
+    found = []
+    for name in asked:
+        index = regions[name].index if name in regions else name
+        series = wholes[index]
+        if name in regions:
+            series = _of_region(series, regions[name], snapshots[index], results.get(index), source)
+        kin = [index, *(other for other, region in regions.items() if region.index == index)]
+        if others := [f"'{other}'" for other in kin if other in asked and other != name]:
+            phrases = [series.overlap, f"comes from the same fit as {some(others)}"]
+            series = replace(series, overlap=", and ".join(filter(None, phrases)))
+        found.append(series)
+    return found
+
+
+def _of_region(
+    whole: Series, region: Region, snapshot: Snapshot, result: IndexResult | None, source: Path
+) -> Series:
     years = whole.table["year"].tolist()
     try:
-        parts = parse(revision.snapshots[region.index].files[PARTS], PARTS)
+        parts = parse(snapshot.files[PARTS], PARTS)
         stored = list(parts["spatial"]["regions"].values())[region.number]
         table, covariance = pd.DataFrame(stored["table"]), np.array(stored["log_covariance"], float)
         withheld = table["year"][stored["withheld"]].tolist()
     except (KeyError, IndexError, TypeError, ValueError):
         raise refuse(source, f"does not hold the results of the region '{region.name}'", RESTORE) from None
-    if revision.results:
-        result = revision.results[region.index]
+    if result:
         fit = result.parts["spatial"]
         assert isinstance(fit, SpatialResult)
         table = by_region(fit, result, region.name)
@@ -58,6 +82,5 @@ def region_series(whole: Series, region: Region, revision: Revision, source: Pat
         name=f"{region.index}/{region.name}",
         table=table.astype({"index": float, "cv": float}),
         covariance=pd.DataFrame(covariance, years, years),
-        overlap=f"comes from the same fit as '{region.index}' and its other regions",
         confidential_years=withheld,
     )

@@ -13,6 +13,7 @@ from cpue_lib.publish.archive.revision import archived_revision, fitted_revision
 from cpue_lib.publish.archive.verify import refit_archive
 from cpue_lib.publish.export import assessment
 from cpue_lib.publish.export.series import Series, of_archive, of_results
+from cpue_lib.publish.export.spatial import regions_of, with_regions
 from cpue_lib.publish.export.workbook import sheets_of, workbook
 from cpue_lib.publish.rerun.plain import NotCovered
 from cpue_lib.publish.rerun.scripts import other_cvs, script_files
@@ -55,14 +56,20 @@ def export(source: Path, out: Path, options: Options) -> Exported:
         results = fit_spec(spec)
         revision = fitted_revision(spec, results)
         done.warnings += map(str, revision.warnings)
-    names = list(dict.fromkeys(options.indices or revision.snapshots))
-    for name in names:
-        if name not in revision.snapshots:
-            raise refuse(source, f"has no index '{name}'", suggest(name, revision.snapshots))
+    asked, regions = (
+        list(dict.fromkeys(options.indices or revision.snapshots)),
+        regions_of(revision.snapshots),
+    )
+    for name in asked:
+        if name not in revision.snapshots and name not in regions:
+            raise refuse(source, f"has no index '{name}'", suggest(name, [*revision.snapshots, *regions]))
+    if regions and not options.indices:
+        done.notes.append(f"Regions are exported only when --index names them: {some(list(regions))}")
+    names = list(dict.fromkeys(regions[name].index if name in regions else name for name in asked))
     if set(options.formats) & set(FOR_ASSESSMENT):
         snapshots = {name: revision.snapshots[name] for name in names}
         indices = of_archive(snapshots, source) if archive else of_results(results, snapshots)
-        _for_assessment(indices, options, done)
+        _for_assessment(with_regions(asked, indices, snapshots, results, source), options, done)
     if "xlsx" in options.formats:
         done.files["tables.xlsx"] = workbook(list(sheets_of(revision, names)))
     if "scripts" in options.formats:

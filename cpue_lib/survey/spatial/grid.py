@@ -1,7 +1,7 @@
 """The cells over which predictions are averaged, with their areas, covariates and regions."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -72,8 +72,11 @@ class GridReader:
         return Grid(centre, area, frame.variables, regions, layout, frame)
 
     def _rules(self) -> dict[str, SetColumn]:
-        regions = self.spatial.regions.items()
-        return {f"region {name}": SetColumn(region.where) for name, region in regions if region.where}
+        rules = {name: region.where for name, region in self.spatial.regions.items() if region.where}
+        return {
+            f"region {name}": SetColumn(replace(rule, text=f"if({rule.text}, 1, 0)"))
+            for name, rule in rules.items()
+        }
 
     def _from_file(self, terms: list[str], wanted: list[str]) -> Frame:
         options = self.spatial.grid
@@ -169,11 +172,7 @@ class GridReader:
     def _region(self, name: str, centre: Floats, frame: Frame) -> Mask:
         region, members = self.spatial.regions[name], np.ones(len(centre), bool)
         if region.where:
-            truth = frame.numbers[f"region {name}"]
-            if not np.isin(truth, (0, 1)).all():
-                remedy = "Write a comparison, such as latitude > 30."
-                raise refuse(region.where.place, f"the rule of the region '{name}' is no condition", remedy)
-            members &= truth == 1
+            members &= frame.numbers[f"region {name}"] == 1
         if region.outline:
             members &= self._area(region.outline).holds(centre)
         if not members.any():

@@ -72,7 +72,9 @@ def test_an_all_positive_level_of_a_held_factor_counts_at_its_share():
     content = analysis("delta-gamma", WEIGHTS, ["gear"], SPATIAL_ONLY | {"held": "gear"})
     share = len(sure) / (len(SETS) + len(sure))
     expected = share + (1 - share) * fitted(content).estimate.probability
-    np.testing.assert_allclose(fitted(content, sets=pd.concat([SETS, sure])).estimate.probability, expected, 1e-4)
+    np.testing.assert_allclose(
+        fitted(content, sets=pd.concat([SETS, sure])).estimate.probability, expected, 1e-4
+    )
 
 
 def test_the_correction_is_the_slope_of_the_laplace_likelihood_with_two_predictors_and_a_smooth():

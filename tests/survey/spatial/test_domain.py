@@ -110,7 +110,7 @@ def test_a_set_without_a_position_is_removed_and_counted():
         (analysis(), {"sets": SETS.assign(x=1000 * SETS["x"])}, "not in km"),
         (analysis(data=MAPPED, spatial={"x": "lon", "y": "lat"}), {}, "their unit is 105 km"),
         (analysis(spatial=OWN | {"regions": {"Far": "x > 900"}}), {}, "'Far' holds no cell"),
-        (analysis(spatial=OWN | {"regions": {"Deep": "depth"}}), {}, "no condition"),
+        (analysis(spatial=OWN | {"regions": {"Deep": "depth"}}), {}, "condition"),
         (analysis(spatial={}), {}, "needs the position of each set"),
         (analysis(bootstrap={}), {}, "'bootstrap' cannot be used with 'spatial'"),
         (analysis(average="predictions"), {}, "'average' cannot be used with 'spatial'"),
