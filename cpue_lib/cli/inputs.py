@@ -22,15 +22,14 @@ def check(analysis: Path) -> None:
       cpue check my-paper
     """
     from cpue_lib.errors import counted
-    from cpue_lib.survey.checking import describe, open_questions, read_checked, read_domains
+    from cpue_lib.survey.checking import check_methods, describe, open_questions, read_checked
 
     spec, surveys = read_checked(analysis_file(analysis))
-    domains = read_domains(spec, surveys)
     for name, survey in surveys.items():
-        space = domains[name].describe() if name in domains else []
-        click.echo("\n".join([describe(name, spec.indices[name], survey), *space, ""]))
+        click.echo(describe(name, spec.indices[name], survey) + "\n")
+    for line in check_methods(spec, surveys):
+        click.echo(line)
     warnings = {warning: None for survey in surveys.values() for warning in survey.account.warnings}
-    warnings |= {warning: None for domain in domains.values() for warning in domain.grid.frame.warnings}
     warnings |= dict.fromkeys(open_questions(analysis_file(analysis)))
     warn(warnings)
     click.echo(f"No errors, {counted(len(warnings), 'warning')}.")

@@ -1,7 +1,6 @@
 """What `cpue check` does: find every problem in one run, and account for the sets in plain text."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +11,11 @@ from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec, load_usable
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.drafting.lines import TO_DO
+from cpue_lib.survey.members import outside_members, require_overlap
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Survey, Variable
-from cpue_lib.survey.spatial.domain import Domain, read_domain
+from cpue_lib.survey.spatial.domain import read_domain
+from cpue_lib.survey.strata import read_design
 
 
 def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
@@ -27,15 +28,27 @@ def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
     return spec, surveys
 
 
-def read_domains(spec: Spec, surveys: Mapping[str, Survey]) -> dict[str, Domain]:
-    """The mesh and grid of each spatial index."""
-    problems, files, domains = Problems(), Files(spec.resolve), {}
-    for name, survey in surveys.items():
-        if spec.indices[name].model.spatial:
-            with problems.gather():
-                domains[name] = read_domain(spec.indices[name], survey, files, spec.place(name))
-    problems.stop_if_any()
-    return domains
+def check_methods(spec: Spec, surveys: dict[str, Survey]) -> list[str]:
+    """Reads the areas of strata, meshes and grids, and the members of combinations, and accounts for each."""
+    files, lines = Files(spec.resolve), []
+    for name, analysis in spec.indices.items():
+        if analysis.targeting:
+            lines.append(f"Index '{name}': trip selection is part of the fit, and will remove more sets")
+        if analysis.model.strata:
+            areas = read_design(analysis, surveys[name], files, spec.place(name)).areas
+            lines.append(f"Index '{name}': {len(areas)} strata, with a total area of {areas.sum():,.10g}")
+        if analysis.model.spatial:
+            domain = read_domain(analysis, surveys[name], files, spec.place(name))
+            lines += [f"Index '{name}': spatial", *domain.describe(), *map(str, domain.grid.frame.warnings)]
+        if analysis.combine:
+            members = outside_members(spec, name, files)
+            if len(members) == len(analysis.combine.indices):
+                require_overlap(members, spec.place(name))
+            lines.append(f"Index '{name}': combines {some(list(analysis.combine.indices), 20)}")
+            for key, member in members.items():
+                years = member.table["year"]
+                lines.append(f"  {key}: {len(years)} years from {years.min()} to {years.max()}")
+    return lines
 
 
 def describe(name: str, analysis: Analysis, survey: Survey) -> str:

@@ -17,7 +17,7 @@ from cpue_lib.survey.spatial.own_mesh import read_mesh
 from cpue_lib.survey.spatial.positions import Positions, positions_of, refuse_sets
 from cpue_lib.survey.spatial.room import Room
 
-VERTICES = (200, 500)  # the automatic mesh has as many as there are positions, within these
+VERTICES = (200, 400)  # the automatic mesh has as many as there are positions, within these
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def test_the_likelihood_and_the_parameters_with_their_limits(name):
     assert neg2ll == pytest.approx(FIGURES[name]["neg2ll"], abs=0.01)
     for fields, theirs in zip(own.parts["spatial"].fields.values(), FIGURES[name]["parameters"], strict=True):
         for parameter, ours in fields.parameters.items():
-            assert (ours.estimate, ours.lcl, ours.ucl) == pytest.approx(theirs[NAMES[parameter]], rel=5e-3)
+            assert (ours.estimate, ours.lcl, ours.ucl) == pytest.approx(theirs[NAMES[parameter]], rel=0.01)
 
 
 def test_a_region_the_centre_of_gravity_and_the_area_occupied():

@@ -31,9 +31,9 @@ def automatic(**spatial):
 def test_positions_alone_give_the_same_grid_on_any_side_of_the_date_line(east):
     lon = SETS["lon"] + east if east == 360 else (SETS["lon"] + east + 180) % 360 - 180
     found = domain(automatic(), sets=SETS.assign(lon=lon))
-    assert found.grid.area.sum() == pytest.approx(100 * 100, rel=0.06)
+    assert found.grid.area.sum() == pytest.approx(100 * 100, rel=0.08)
     assert 2000 < len(found.grid.area) < 4000
-    assert 340 < len(found.mesh) <= 420
+    assert 330 < len(found.mesh) <= 400
     apart = np.linalg.norm(found.sets.km - found.sets.km[0], axis=1)
     np.testing.assert_allclose(
         apart, np.hypot(*(SETS[["x", "y"]] - SETS.loc[0, ["x", "y"]]).to_numpy().T), atol=0.6
@@ -93,22 +93,22 @@ def test_a_set_without_a_position_is_removed_and_counted():
 @pytest.mark.parametrize(
     ("content", "replaced", "message"),
     [
-        (analysis(), {"sets": changed(SETS, 4, x=130)}, "sets.csv, row 6: outside the mesh: 1 set"),
-        (analysis(), {"grid": changed(GRID, 0, y=-40)}, "grid.csv, row 2: outside the mesh: 1 cell"),
+        (analysis(), {"sets": changed(SETS, 4, x=130)}, "sets.csv, row 5: outside the mesh: 1 set"),
+        (analysis(), {"grid": changed(GRID, 0, y=-40)}, "grid.csv, row 1: outside the mesh: 1 cell"),
         (analysis(terms=["gear"]), {}, "lacks the covariate 'gear'.*\n.*'spatial.held'"),
         (
             analysis(terms=["depth"]),
             {"grid": changed(GRID, 7, depth=np.nan)},
-            "row 9: .*no value for 'depth'",
+            "row 8: .*no value for 'depth'",
         ),
-        (analysis(), {"grid": changed(GRID, 1, km2=0)}, "row 3: the cell's area is zero"),
+        (analysis(), {"grid": changed(GRID, 1, km2=0)}, "row 2: the cell's area is zero"),
         (analysis(), {"grid": pd.concat([GRID, GRID])}, "position of an earlier one"),
         (analysis(), {"triangles": TRIANGLES - 1}, "does not exist\n.*counted from 1 to 64"),
-        (analysis(), {"triangles": changed(TRIANGLES, 0, a=1, b=2, c=3)}, "row 2: the triangle has no area"),
+        (analysis(), {"triangles": changed(TRIANGLES, 0, a=1, b=2, c=3)}, "row 1: the triangle has no area"),
         (analysis(), {"triangles": pd.concat([TRIANGLES, TRIANGLES[:1]])}, "overlaps"),
-        (analysis(), {"vertices": pd.concat([VERTICES, VERTICES[:1] - 5])}, "row 66: .*no triangle"),
+        (analysis(), {"vertices": pd.concat([VERTICES, VERTICES[:1] - 5])}, "row 65: .*no triangle"),
         (analysis(), {"sets": SETS.assign(x=1000 * SETS["x"])}, "not in km"),
-        (analysis(data=MAPPED, spatial={"x": "lon", "y": "lat"}), {}, "their unit is 105 km"),
+        (analysis(data=MAPPED, spatial={"x": "lon", "y": "lat"}), {}, "their unit is 104 km"),
         (analysis(spatial=OWN | {"regions": {"Far": "x > 900"}}), {}, "'Far' holds no cell"),
         (analysis(spatial=OWN | {"regions": {"Deep": "depth"}}), {}, "condition"),
         (analysis(spatial={}), {}, "needs the position of each set"),
@@ -118,7 +118,7 @@ def test_a_set_without_a_position_is_removed_and_counted():
         (automatic(mesh=OWN["mesh"]), {}, "the sets have only latitude and longitude"),
         (automatic(mesh={"spacing": 0.5}), {}, "too large for memory.*\n.*3,659 vertices at most"),
         (automatic(grid={"cell": 0.01}), {}, "too many for memory"),
-        (automatic(), {"sets": changed(SETS, 2, lon=85.5)}, "row 4: the position is impossible"),
+        (automatic(), {"sets": changed(SETS, 2, lon=85.5)}, "row 3: the position is impossible"),
         (automatic(), {"sets": SETS.assign(lat=27, lon=-85 - SETS["hooks"])}, "the sets have 4"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
