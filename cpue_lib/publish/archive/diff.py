@@ -9,6 +9,10 @@ from cpue_lib.errors import some
 from cpue_lib.publish.archive.environment import differing_versions
 from cpue_lib.publish.archive.revision import Revision
 from cpue_lib.results.revisions.changes import Change, Changes, YearChanges, compare
+from cpue_lib.results.revisions.closeness import closeness, files_of
+from cpue_lib.results.revisions.previous import names_in
+from cpue_lib.results.revisions.snapshot import Snapshot
+from cpue_lib.spec.load import Spec, load
 
 _COLUMNS = {
     "year": ("Year", ".0f"),
@@ -23,20 +27,31 @@ _COLUMNS = {
 
 def differences(old: Revision, new: Revision) -> list[str]:
     lines = [f"Index '{name}': removed" for name in old.snapshots if name not in new.snapshots]
+    specs = [load(revision.analysis) for revision in (old, new) if revision.analysis]
     for name, snapshot in new.snapshots.items():
-        if name not in old.snapshots:
-            lines.append(f"Index '{name}': added")
-        elif changes := compare(old.snapshots[name], snapshot):
-            lines += [f"Index '{name}'", *(f"  {line}" for line in _described(changes))]
-            if withheld := sorted({*old.snapshots[name].withheld, *snapshot.withheld}):
-                lines.append(f"  Withheld as confidential, and not compared: {_years(withheld)}")
+        if name in old.snapshots:
+            lines += _of_index(old.snapshots[name], snapshot, specs)
         else:
-            lines.append(f"Index '{name}': no differences in data, settings, terms, index or CV")
+            lines.append(f"Index '{name}': added")
     if old.text and new.text and old.text != new.text:
         lines.append("paper.qmd: changed")
     if versions := differing_versions(old.versions, new.versions):
         lines += _group("Software", list(map(_line, versions)))
     return lines
+
+
+def _of_index(old: Snapshot, new: Snapshot, specs: list[Spec]) -> Iterator[str]:
+    """`specs` are those of the revisions that are not archives, whose data are at hand."""
+    changes = compare(old, new, names_in(specs, [old, new]))
+    if not changes:
+        yield f"Index '{new.name}': no differences in data, settings, terms, index or CV"
+        return
+    yield f"Index '{new.name}'"
+    yield from (f"  {line}" for line in _described(changes))
+    if withheld := sorted({*old.withheld, *new.withheld}):
+        yield f"  Withheld as confidential, and not compared: {_years(withheld)}"
+    for warning in closeness(old, new, [path for spec in specs for path in files_of(spec)]):
+        yield f"  Warning: {warning.cause} {warning.remedy}"
 
 
 def _described(changes: Changes) -> Iterator[str]:

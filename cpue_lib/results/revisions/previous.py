@@ -1,6 +1,6 @@
 """The earlier index that a paper names, from an archive or a published table, set against the new one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from cpue_lib.errors import Problem, refuse, some, suggest
 from cpue_lib.files import CHECKSUMS
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.revisions.changes import Changes, YearChanges, compare, compare_years
+from cpue_lib.results.revisions.closeness import closeness, files_of
 from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.withholding.names import VesselNames
@@ -38,7 +39,7 @@ class Continuity:
     changes: Changes | None = None  # None also for a published table, whose data and model are unknown
     zeros: tuple[int, ...] = ()  # years that the published table gives as 0, read as having no index
     withheld: tuple[int, ...] = ()
-    notes: tuple[Problem, ...] = ()  # doubts in reading the published table
+    notes: tuple[Problem, ...] = ()  # warnings for the author
 
 
 def previous_files(spec: Spec) -> dict[str, Path]:
@@ -54,11 +55,11 @@ def continuity(spec: Spec, views: Mapping[str, IndexView]) -> list[Continuity]:
     checksums = input_checksums(spec) if any(p.archive for p in named.values()) else {}
     found = []
     for name, previous in named.items():
-        new, place = (
-            of_view(views[name], spec.indices[name], checksums),
-            f"{spec.place(name)}, report.previous",
-        )
-        one = (_with_archive if previous.archive else _with_table)(spec, previous, new, place)
+        new = of_view(views[name], spec.indices[name], checksums)
+        place = f"{spec.place(name)}, report.previous"
+        shown = views[name].analysis.report.previous
+        against = _with_archive if previous.archive else _with_table
+        one = against(spec, previous, shown and shown.label, new, place)
         if one.years and not one.years.shared:
             cause = "the earlier index shares no year with this one, so they cannot be put on one scale"
             raise refuse(place, cause, "Check its years, or set 'previous' to null for this index.")
@@ -69,7 +70,7 @@ def continuity(spec: Spec, views: Mapping[str, IndexView]) -> list[Continuity]:
     return found
 
 
-def _with_archive(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:
+def _with_archive(spec: Spec, previous: Previous, label: str | None, new: Snapshot, place: str) -> Continuity:
     folder = spec.resolve(str(previous.archive))
     if not folder.is_dir():
         cause = f"the archive '{previous.archive}' does not exist (looked for {folder})"
@@ -78,29 +79,30 @@ def _with_archive(spec: Spec, previous: Previous, new: Snapshot, place: str) -> 
     earlier = of_archive(archive)
     if previous.index and previous.index not in earlier:
         raise refuse(place, f"the archive has no index '{previous.index}'", suggest(previous.index, earlier))
-    found = Continuity(new.name, previous.label, True, archive.manifest.number, archive.manifest.revision)
+    found = Continuity(new.name, label, True, archive.manifest.number, archive.manifest.revision)
     if (old := earlier.get(previous.index or new.name)) is None:
         return found
-    changes, withheld = (
-        compare(old, new, _vessel_names(spec, old)),
-        tuple(sorted({*old.withheld, *new.withheld})),
-    )
-    return replace(found, years=changes.years, changes=changes, withheld=withheld)
+    changes = compare(old, new, names_in([spec], [old, new]))
+    withheld = tuple(sorted({*old.withheld, *new.withheld}))
+    notes = tuple(closeness(old, new, files_of(spec)))
+    return replace(found, years=changes.years, changes=changes, withheld=withheld, notes=notes)
 
 
-def _vessel_names(spec: Spec, old: Snapshot) -> VesselNames:
-    analyses = [old.analysis, *spec.indices.values()]
-    confidential = any(analysis.confidential for analysis in analyses)
-    return VesselNames(analyses, read_surveys(spec).values() if confidential else ())
+def names_in(specs: Sequence[Spec], snapshots: Sequence[Snapshot]) -> VesselNames:
+    """The vessels in the data of these analyses, and those that the revisions' own analyses name."""
+    analyses = [snapshot.analysis for snapshot in snapshots]
+    if not any(analysis.confidential for analysis in analyses):
+        return VesselNames(analyses)
+    return VesselNames(analyses, [survey for spec in specs for survey in read_surveys(spec).values()])
 
 
-def _with_table(spec: Spec, previous: Previous, new: Snapshot, place: str) -> Continuity:
+def _with_table(spec: Spec, previous: Previous, label: str | None, new: Snapshot, place: str) -> Continuity:
     old, notes = read_published(spec, str(previous.csv), place)
     zero = old["index"] == 0
     old.loc[zero, ["index", "cv"]] = np.nan
     return Continuity(
         new.name,
-        previous.label,
+        label,
         years=compare_years(old, new.table, new.withheld),
         zeros=tuple(sorted(set(old["year"][zero].tolist()) - set(new.withheld))),
         withheld=tuple(new.withheld),

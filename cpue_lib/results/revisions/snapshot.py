@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,9 @@ class Snapshot:
     random: dict[str, str | None]  # by component
     sets: int | None  # None where the number is withheld, or the index has no sets
     withheld: list[int]  # the years whose index is blank because too few vessels fished
+    undescribed: list[int]  # those, and the years whose sets and catch are blank to cover them
     parts: dict[str, str]  # what the method's parts are compared by, each under its subject
+    data: tuple[Path, ...] = ()  # the survey files that its archive holds
 
 
 def input_checksums(spec: Spec) -> dict[str, str]:
@@ -57,11 +59,13 @@ def of_archive(archive: Archive) -> dict[str, Snapshot]:
     if set(manifest.results) != set(archive.spec.indices):
         raise refuse(archive.place(MANIFEST), "lists other indices than the archived analysis", RESTORE)
     checksums, snapshots = {one.declared: one.sha256 for one in manifest.inputs}, {}
+    data = tuple(archive.files[one.archived] for one in manifest.inputs if one.archived in archive.files)
     for name, folder in manifest.results.items():
         names = [*RESULT_FILES, PARTS] if f"{folder}/{PARTS}" in archive.checksums else RESULT_FILES
         archive.require_intact(*(f"{folder}/{file}" for file in names))
         files = {file: archive.read(f"{folder}/{file}") for file in names}
-        snapshots[name] = _snapshot(name, archive.spec.indices[name], checksums, files, archive.place(folder))
+        snapshot = _snapshot(name, archive.spec.indices[name], checksums, files, archive.place(folder))
+        snapshots[name] = replace(snapshot, data=data)
     return snapshots
 
 
@@ -76,14 +80,17 @@ def _snapshot(
         terms = {part: tuple(map(str, model["terms"])) for part, model in models.items()}
         random = {part: model["random"] and str(model["random"]) for part, model in models.items()}
         kept = None if sets["kept"] is None else int(sets["kept"])
-        years = sets["withheld"]["index_years"] if "withheld" in sets else table["year"][table["n"].isna()]
-        withheld = list(map(int, years))
+        blank = table["year"][table["n"].isna()]  # all that the first release's archives say
+        hidden = sets.get("withheld", {"index_years": blank, "years": blank})
+        withheld, undescribed = list(map(int, hidden["index_years"])), list(map(int, hidden["years"]))
         parts = _compared(parse(files[PARTS], f"{place}/{PARTS}")) if PARTS in files else {}
         if not table["year"].is_unique:
             raise ValueError
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
         raise refuse(place, "does not hold the results of an index", RESTORE) from None
-    return Snapshot(name, analysis, dict(checksums), files, table, terms, random, kept, withheld, parts)
+    return Snapshot(
+        name, analysis, dict(checksums), files, table, terms, random, kept, withheld, undescribed, parts
+    )
 
 
 def _compared(stored: Mapping[str, Any]) -> dict[str, str]:
