@@ -85,9 +85,10 @@ def test_one_year_covers_a_thin_one_and_keeps_its_index(tmp_path):
     assert not view.sets.factors["area"].frequencies["withheld"].any()
 
 
-def test_an_index_of_year_alone_is_its_years_totals_and_goes_with_them(tmp_path):
+def test_an_index_of_year_alone_cannot_cover_and_the_totals_go_in_its_place(tmp_path):
     view = views_of(confidential(tmp_path, factors={}, model={"family": "poisson"}))["all"]
-    assert view.withheld.index_years == view.withheld.years == (2014, THIN_YEAR)
+    assert view.withheld.index_years == view.withheld.years == (THIN_YEAR,)
+    assert view.withheld.totals and np.isnan([view.sets.n, view.sets.catch, view.sets.read]).all()
 
 
 def test_two_indices_one_vessel_apart_keep_their_series(tmp_path):

@@ -33,6 +33,7 @@ def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames
     named = {name for name in account.merged_levels if not disclosure.withheld_levels(name).any()}
     shown = replace(
         account,
+        sets_read={names.text(survey): count for survey, count in account.sets_read.items()},
         removals=tuple(map(removal, account.removals)),
         lost_years={conditions.get(name, name): years for name, years in account.lost_years.items()},
         merged_levels={
@@ -50,13 +51,11 @@ def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames
     )
     by_survey_exposed = bool(analysis.surveys) and (bool(small) or disclosure.withheld_levels("survey").any())
     if exposed or everything or by_survey_exposed:
-        return replace(
-            blanked(shown, "file_rows"), sets_read=dict.fromkeys(account.sets_read, WITHHELD_NUMBER)
-        )
+        return replace(blanked(shown, "file_rows"), sets_read=dict.fromkeys(shown.sets_read, WITHHELD_NUMBER))
     return shown
 
 
 def _discreet(warning: Problem, names: VesselNames) -> Problem:
     if isinstance(warning, Quoting):
         warning = warning.discreet
-    return Problem(warning.place, names.text(warning.cause), names.text(warning.remedy))
+    return Problem(*map(names.text, (warning.place, warning.cause, warning.remedy)))

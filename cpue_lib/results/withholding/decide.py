@@ -48,8 +48,10 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
     records = {name: _sets(spec, result) for name, result in guarded.items()}
     sets = Ledger.of(records)
     animals = Ledger.of({name: _animals(result, records[name]) for name, result in guarded.items()})
+    bare = [name for name, result in guarded.items() if _is_its_totals(result)]
+    years = {name: _years(sets, guarded[name]) for name in bare}
     totals = {name: sets.withhold(name, np.zeros(len(own), np.intp), 1)[0] for name, own in records.items()}
-    years = {name: _years(sets, result) for name, result in guarded.items()}
+    years |= {name: _years(sets, result) for name, result in guarded.items() if name not in bare}
     for name, result in guarded.items():
         survey, levels = result.survey, {"year": years[name]}
         for variable in list(survey.variables)[1:]:
@@ -58,7 +60,7 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
         found[name] = Disclosure(
             survey,
             years[name],
-            _index_years(result, years[name]),
+            years[name] if name in bare else _index_years(result, years[name]),
             bool(totals[name]),
             levels,
             {variable: _level_names(result, variable, names) for variable in list(survey.variables)[1:]},
@@ -97,14 +99,20 @@ def _years(ledger: Ledger, result: IndexResult) -> Mask:
     return ledger.withhold(result.name, result.survey.year, len(result.years), favoured=without_index)
 
 
-def _index_years(result: IndexResult, years: Mask) -> Mask:
-    """A year that only covers another keeps its index, unless that would give its own totals back.
+def _is_its_totals(result: IndexResult) -> bool:
+    """Whether a year's index and CV are just its catch and sets in another form, as with year alone.
 
-    With year as the only term, the index and CV are just the year's catch and sets in another form.
+    A year could then cover another only by losing its index, so the years go before the totals.
     """
     parts = result.components.values()
     if parts and not result.parts and all(part.final.terms == (YEAR,) and not part.random for part in parts):
-        return years
+        return True
+    table = result.table[~withheld_years(result.survey)].dropna(subset="index")
+    return bool(np.allclose(table["index"], table["nominal"], rtol=1e-6, atol=0))
+
+
+def _index_years(result: IndexResult, years: Mask) -> Mask:
+    """A year that only covers another keeps its index, if it has one."""
     return np.asarray(withheld_years(result.survey) | (years & ~np.isfinite(result.estimate.index)))
 
 
