@@ -40,7 +40,7 @@ def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_pat
     assert "highest in 2016" not in text
     assert "leave out the withheld years" in text
     assert "Vessel A" not in text
-    assert re.search(r"withholds \w+ cells with fewer than three vessels", text)
+    assert re.search(r"withholds \w+ cells as confidential", text)
     for figure in (tmp_path / "_figures").glob("*.svg"):
         drawing = figure.read_text("utf-8")
         assert "Vessel A" not in drawing

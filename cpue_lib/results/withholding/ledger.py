@@ -59,20 +59,11 @@ class Ledger:
         priority = [np.arange(cells), size] + ([] if favoured is None else [favoured])
         order = np.lexsort(priority)[::-1]
         order = order[~hidden[order] & (size[order] > 0)]
-        if len(order) > MOST_CELLS:
+        if not 0 < len(order) <= MOST_CELLS:
             return hidden | (size > 0)
         table = csr_array((np.ones(len(cell)), (record, cell)), (len(self.vessel), cells)).sign()[:, order]
-        safe = self._safe(table)
+        every, shown = hstack([self.shown, table], format="csr"), self.shown.shape[1]
+        safe = safe_cells(every, self.vessel, shown)[shown:]
         hidden[order[~safe]] = True
         self.shown = hstack([self.shown, table[:, np.flatnonzero(safe)]], format="csr")
         return hidden
-
-    def _safe(self, table: csr_array) -> Mask:
-        """One record stands for all those of its vessel that lie in the same cells."""
-        if not table.shape[1]:
-            return np.zeros(0, bool)
-        cells = hstack([self.shown, table], format="csr")
-        signature = cells @ np.random.RandomState(0).random_sample(cells.shape[1])
-        repeated = pd.DataFrame({"vessel": self.vessel, "cells": signature}).duplicated()
-        distinct = np.flatnonzero(~repeated)
-        return safe_cells(cells[distinct], self.vessel[distinct])[self.shown.shape[1] :]

@@ -13,23 +13,25 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.results.withholding.blocks import Blocks
 
 _RIDGE = 1e-8  # lets the Cholesky factor pass through a cell that follows from earlier ones
 _NEW = 1e-5  # a squared distance from the earlier cells that is not rounding
 _WHOLE = 1 - 1e-5
+_ROWS_AT_ONCE = 5000
 
 
-def safe_cells(cells: csr_array, vessel: Ints) -> Mask:
-    """`cells` is records × cells, the most valuable first. A record with vessel −1 counts for no vessel."""
-    named = np.flatnonzero(vessel >= 0)
-    safe = _without_telling(_gram(cells), _gram(cells[named]), np.ones(cells.shape[1], bool))
-    cells, vessel = cells[named], vessel[named]
-    gram = _gram(cells)
-    order = np.argsort(vessel, kind="stable")
-    fleet = [cells[rows] for rows in np.split(order, np.flatnonzero(np.diff(vessel[order])) + 1)]
-    for exposed in (_exposed_vessels, _exposed_pairs):
-        for group in exposed(fleet, _whitener(gram, safe)):
-            safe = _without_telling(gram, gram - sum(map(_gram, group)), safe)
+def safe_cells(cells: csr_array, vessel: Ints, shown: int) -> Mask:
+    """`cells` is records × cells: first those that are `shown` already, then the most valuable first."""
+    blocks = Blocks.of(cells, vessel)
+    gram = _gram(blocks.cells)
+    safe = ~blocks.near_twins(shown)  # the commonest case, which is quick to find
+    nameless = blocks.within()
+    named = gram - _gram(blocks.cells[nameless])
+    safe = _without_telling(gram, named, safe)
+    for suspects in (_suspect_vessels, _suspect_pairs):
+        for group in suspects(blocks, _whitener(named, safe)):
+            safe = _without_telling(named, gram - _gram(blocks.cells[blocks.within(*group)]), safe)
     return safe
 
 
@@ -38,7 +40,9 @@ def _gram(cells: csr_array) -> Floats:
 
 
 def _factor(gram: Floats, chosen: Mask) -> Floats:
-    return np.linalg.cholesky(gram[np.ix_(chosen, chosen)] + _RIDGE * np.eye(chosen.sum())).astype(float)
+    part = gram[chosen][:, chosen]
+    part[np.diag_indices_from(part)] += _RIDGE
+    return np.asarray(np.linalg.cholesky(part), float)
 
 
 def _is_new(gram: Floats, chosen: Mask) -> Mask:
@@ -68,22 +72,41 @@ def _whitener(gram: Floats, safe: Mask) -> Floats:
     return whitener
 
 
-def _largest_share(rows: Floats) -> float:
-    """The square of the largest singular value."""
+def _largest_share(cells: csr_array, whitener: Floats) -> float:
+    """The square of the largest singular value of these rows of Q."""
+    rows = cells @ whitener
     square = rows @ rows.T if len(rows) < rows.shape[1] else rows.T @ rows
     return float(np.linalg.eigvalsh(square).max(initial=0))
 
 
-def _exposed_vessels(fleet: list[csr_array], whitener: Floats) -> Iterator[list[csr_array]]:
-    return ([own] for own in fleet if _largest_share(own @ whitener) > _WHOLE)
+def _shares(blocks: Blocks, whitener: Floats) -> dict[int, float]:
+    """Each vessel's share, or the sum of its rows' squares, which is no less, where that is small enough."""
+    starts = range(0, blocks.cells.shape[0], _ROWS_AT_ONCE)
+    rows = (blocks.cells[start : start + _ROWS_AT_ONCE] @ whitener for start in starts)
+    squares = np.concatenate([np.einsum("ij,ij->i", part, part) for part in rows])
+    bounds = {vessel: float(squares[own].sum()) for vessel, own in blocks.alone.items()}
+    largest = 0.5
+    for vessel in sorted(bounds, key=bounds.__getitem__, reverse=True):
+        if bounds[vessel] + largest > _WHOLE:
+            bounds[vessel] = _largest_share(blocks.cells[blocks.alone[vessel]], whitener)
+            largest = max(largest, bounds[vessel])
+    return bounds
 
 
-def _exposed_pairs(fleet: list[csr_array], whitener: Floats) -> Iterator[list[csr_array]]:
-    """A pair's share is at most the sum of its vessels' shares."""
-    share = np.array([_largest_share(own @ whitener) for own in fleet])
-    order = np.argsort(-share, kind="stable")
-    for place, first in enumerate(order):
-        later = order[place + 1 :]
-        for second in later[share[first] + share[later] > _WHOLE]:
-            if _largest_share(np.vstack([fleet[first] @ whitener, fleet[second] @ whitener])) > _WHOLE:
-                yield [fleet[first], fleet[second]]
+def _suspect_vessels(blocks: Blocks, whitener: Floats) -> Iterator[tuple[int, ...]]:
+    return ((vessel,) for vessel, share in _shares(blocks, whitener).items() if share > _WHOLE)
+
+
+def _suspect_pairs(blocks: Blocks, whitener: Floats) -> Iterator[tuple[int, ...]]:
+    """Unless two vessels have blocks together, their share is at most the sum of their own shares."""
+    share = _shares(blocks, whitener)
+    vessels, shares = np.array(list(share), np.intp), np.array(list(share.values()))
+    pairs = set(blocks.together)
+    for first in vessels[shares > _WHOLE / 2].tolist():
+        partners = vessels[(share[first] + shares > _WHOLE) & (vessels != first)].tolist()
+        pairs.update((min(first, second), max(first, second)) for second in partners)
+    for pair in sorted(pairs):
+        own = blocks.named_within(*pair)
+        quicker_to_test = len(own) > len(whitener) / 4
+        if quicker_to_test or _largest_share(blocks.cells[own], whitener) > _WHOLE:
+            yield pair
