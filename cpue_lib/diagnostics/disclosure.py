@@ -14,16 +14,7 @@ from cpue_lib.index.table import OF_SETS
 from cpue_lib.models.result import Final
 from cpue_lib.models.rows import SetAside, Term
 from cpue_lib.survey.result import Survey
-
-FEWEST_VESSELS = 3
-
-
-def too_few_vessels(vessel: Ints, cell: Ints, cells: int) -> Mask:
-    """The cells with records, but from fewer than three vessels. A vessel of −1 does not count."""
-    fleet = int(vessel.max(initial=0)) + 1
-    named = vessel >= 0
-    vessels = np.bincount(np.unique(cell[named] * fleet + vessel[named]) // fleet, minlength=cells)
-    return (vessels < FEWEST_VESSELS) & (np.bincount(cell, minlength=cells) > 0)
+from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
 
 class Guard(Protocol):
@@ -115,15 +106,8 @@ class Disclosure:
         return table
 
 
-def withheld_years(survey: Survey) -> Mask:
-    """The years that fail the rule of three by themselves."""
-    if survey.vessel is None:
-        return np.zeros(len(survey.years), bool)
-    return too_few_vessels(survey.vessel, survey.year, len(survey.years))
-
-
 def public_table(result: IndexResult) -> pd.DataFrame:
-    """The table by year without those years."""
+    """The table by year, without the years that fail the rule of three by themselves."""
     if result.sets is None:
         return result.table.copy()
     few = withheld_years(result.sets)

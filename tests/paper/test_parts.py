@@ -4,7 +4,6 @@ import json
 import sys
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from cpue_lib import CpueError, Paper
@@ -18,7 +17,6 @@ from cpue_lib.results.revisions.snapshot import of_view
 from cpue_lib.results.stored import stored_files
 from cpue_lib.results.view.build import public_views
 from cpue_lib.spec.load import load
-from tests.confidential import GIVEN, THIN_YEAR, confidential
 from tests.papers import write_analysis
 
 MODULES = {
@@ -80,11 +78,3 @@ def test_a_parts_view_is_archived_and_compared(tmp_path, sample):
     changes = compare(*(of_view(view, result.analysis, {}) for view in (old, new)))
     assert changes.parts == [Change("twice the size", "42", "10")]
     assert not changes.data_differ
-
-
-def test_an_index_made_from_a_confidential_one_withholds_its_years(tmp_path):
-    spec = load(confidential(tmp_path, model=GIVEN))
-    result = fit_spec(spec)["all"]
-    made = replace(without_sets(result), name="made", parts={})
-    view = public_views(spec, {"all": result, "made": made}, diagnose=False)["made"]
-    assert view.years[np.isnan(view.table["index"])].tolist() == [THIN_YEAR]

@@ -8,6 +8,7 @@ import pytest
 
 from cpue_lib import Paper
 from cpue_lib.results import cache as module
+from cpue_lib.results import keeping
 from tests.papers import write_analysis
 
 
@@ -50,13 +51,13 @@ def test_a_changed_setting_gives_new_results(tmp_path, fits):
 def test_changed_code_or_libraries_refit(tmp_path, fits, monkeypatch):
     package, analysis = tmp_path / "cpue_lib", write_analysis(tmp_path)
     shutil.copytree(Path(module.__file__).parents[1], package)
-    monkeypatch.setattr(module, "__file__", str(package / "index" / "study.py"))
-    monkeypatch.setattr(module, "code_version", module.code_version.__wrapped__)
+    monkeypatch.setattr(keeping, "__file__", str(package / "index" / "study.py"))
+    monkeypatch.setattr(module, "code_version", keeping.code_version.__wrapped__)
     module.study(analysis)
     module.study(analysis)
     (package / "index" / "lo.py").write_text("changed", "utf-8")
     module.study(analysis)
-    monkeypatch.setattr(module, "version", lambda name: "99")
+    monkeypatch.setattr(keeping, "version", lambda name: "99")
     module.study(analysis)
     assert len(fits) == 3
 

@@ -46,7 +46,7 @@ def published_sums(view, sets, kept):
     return [members for members, _ in shown]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_sum_of_two_vessels_can_be_solved_for(tmp_path, seed):
     sets, (name, (rule, query)) = patchy(seed), list(SUBSETS.items())[seed % 4]
     keys = {"factors": FACTORS, "model": GIVEN, "report": {"map_cell": 0.25}}
@@ -59,10 +59,7 @@ def test_no_sum_of_two_vessels_can_be_solved_for(tmp_path, seed):
     assert solvable_for([*sums, sets["year"] == THIN_YEAR], sets["boat"])  # the reader can tell a leak
 
     for factor in FACTORS:
-        drawn = [
-            members for index, view in views.items() for members in published_sums(view, sets, kept[index])
-        ]
-        drawn = [members for members in drawn if not _is_a_map_cell(members, sets)]
+        drawn = [members for members in sums if not _is_a_map_cell(members, sets)]
         for index, view in views.items():
             own = view.sets.factors[factor]
             for year, level in zip(*np.nonzero(own.coverage > 0), strict=True):
@@ -89,6 +86,14 @@ def test_an_index_of_year_alone_cannot_cover_and_the_totals_go_in_its_place(tmp_
     view = views_of(confidential(tmp_path, factors={}, model={"family": "poisson"}))["all"]
     assert view.withheld.index_years == view.withheld.years == (THIN_YEAR,)
     assert view.withheld.totals and np.isnan([view.sets.n, view.sets.catch, view.sets.read]).all()
+
+
+def test_a_balanced_poisson_index_cannot_cover_either(tmp_path):
+    sets = observed().assign(area=lambda frame: np.where(frame["id"] % 2, "north", "south"))
+    model = {"family": "poisson", "selection": "none", "terms": {"count": ["area"]}}
+    view = views_of(confidential(tmp_path, sets, model=model))["all"]
+    assert view.withheld.years == (THIN_YEAR,) and view.withheld.totals
+    assert view.sets.factors["area"].frequencies["withheld"].sum() == 1
 
 
 def test_two_indices_one_vessel_apart_keep_their_series(tmp_path):

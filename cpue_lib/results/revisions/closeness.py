@@ -12,7 +12,6 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from cpue_lib.diagnostics.disclosure import FEWEST_VESSELS
 from cpue_lib.errors import CpueError, Problem, some
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.revisions.changes import compare
@@ -21,6 +20,7 @@ from cpue_lib.results.view.index import IndexView
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 _REMEDY = "A reader with both could subtract them. Release only one, or ask who owns the data."
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpue_lib.arrays import Mask
-from cpue_lib.diagnostics.disclosure import Disclosure, too_few_vessels, withheld_years
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.evidence import gather
 from cpue_lib.files import json_bytes
 from cpue_lib.index.result import IndexResult
@@ -21,6 +21,7 @@ from cpue_lib.results.record import model_record
 from cpue_lib.results.stored import stored_files
 from cpue_lib.results.view.build import index_view, public_views
 from cpue_lib.results.withholding.names import VesselNames
+from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
 _OVER_YEARS_SHOWN = ("positives_per_year", "years_without_catch", "cv")  # the other checks took all years
 

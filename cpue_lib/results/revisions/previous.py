@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from cpue_lib.errors import Problem, refuse, some, suggest
 from cpue_lib.files import CHECKSUMS
@@ -19,11 +18,8 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.load import Spec
 from cpue_lib.spec.report import Previous
 from cpue_lib.survey.build import read_surveys
-from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.reading.table import Table
-
-LARGEST_TYPICAL_CV = 5.0  # a median above this can only be a percentage
+from cpue_lib.survey.series import read_published
 
 
 @dataclass(frozen=True)
@@ -97,7 +93,8 @@ def names_in(specs: Sequence[Spec], snapshots: Sequence[Snapshot]) -> VesselName
 
 
 def _with_table(spec: Spec, previous: Previous, label: str | None, new: Snapshot, place: str) -> Continuity:
-    old, notes = read_published(spec, str(previous.csv), place)
+    published = read_published(DataFile.model_validate({"file": previous.csv}), Files(spec.resolve), place)
+    old = published.table
     zero = old["index"] == 0
     old.loc[zero, ["index", "cv"]] = np.nan
     return Continuity(
@@ -106,39 +103,5 @@ def _with_table(spec: Spec, previous: Previous, label: str | None, new: Snapshot
         years=compare_years(old, new.table, new.withheld),
         zeros=tuple(sorted(set(old["year"][zero].tolist()) - set(new.withheld))),
         withheld=tuple(new.withheld),
-        notes=notes,
+        notes=published.notes,
     )
-
-
-def read_published(spec: Spec, declared: str, place: str) -> tuple[pd.DataFrame, tuple[Problem, ...]]:
-    """Year, index and cv, from a file in any form that a survey file may have."""
-    options = DataFile.model_validate({"file": declared, "missing": ["-", "–"]})
-    columns = Columns(Files(spec.resolve).open(options, ["year", "index", "cv"], place), options)
-    for name in ("year", "index"):
-        if not columns.has(name):
-            remedy = f"Head the columns year, index and optionally cv. It has: {some(columns.grid.names)}."
-            raise refuse(place, f"'{declared}' has no column '{name}'", remedy)
-    table = Table.whole(columns)
-    year, index = _numbers(table, "year"), _numbers(table, "index")
-    cv = _numbers(table, "cv") if columns.has("cv") else np.full(len(table), np.nan)
-    faults = (
-        (~((year >= 1) & (year <= 9999) & (year % 1 == 0)), "the year is blank or is not a year"),
-        (pd.Series(year).duplicated(keep=False).to_numpy(), "the year is repeated"),
-        ((index < 0) | (cv < 0), "the index or its CV is negative"),
-    )
-    for rows, cause in faults:
-        if rows.any():
-            raise table.refuse(rows, cause, "Give one row for each year. Leave a missing index blank.")
-    if np.isfinite(cv).any() and np.nanmedian(cv) > LARGEST_TYPICAL_CV:
-        raise refuse(declared, "the CVs look like percentages", "Give them as fractions: 0.25 for 25%.")
-    cv = np.where(np.isnan(index), np.nan, cv)
-    return pd.DataFrame({"year": year.astype(int), "index": index, "cv": cv}), tuple(columns.notes)
-
-
-def _numbers(table: Table, name: str) -> np.ndarray:
-    values, other = table.columns.numbers(name)
-    codes = table.columns.cells(name).codes
-    if other[codes].any():
-        cause = f"column '{name}' holds text where a number is needed"
-        raise table.refuse(other[codes], cause, "Correct the cell, or leave it blank.")
-    return np.asarray(values[codes])

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from cpue_lib.diagnostics.disclosure import FEWEST_VESSELS, Disclosure
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.errors import Problem
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER, blanked
 from cpue_lib.results.withholding.names import MARK, VesselNames
 from cpue_lib.spec.data import Rule
 from cpue_lib.survey.result import Account, Quoting, Removal
+from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 
 def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames, alone: bool) -> Account:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from cpue_lib.arrays import Ints, Mask
-from cpue_lib.diagnostics.disclosure import FEWEST_VESSELS
+from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 
 def _fingerprints(matrix: csr_array) -> NDArray[np.uint64]:

@@ -13,12 +13,13 @@ import pandas as pd
 
 from cpue_lib.arrays import Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
-from cpue_lib.diagnostics.disclosure import Disclosure, too_few_vessels, withheld_years
+from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import YEAR
 from cpue_lib.results.withholding.ledger import Ledger
 from cpue_lib.results.withholding.names import VesselNames
 from cpue_lib.spec.load import Spec
+from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,14 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
             {variable: _level_names(result, variable, names) for variable in list(survey.variables)[1:]},
             _Guard(name, sets, animals, names),
         )
-    # An index that is made from others would give away a year that one of them withholds.
-    hidden = [year for name, one in guarded.items() for year in one.years[found[name].index_years]]
+    # An index that is made from others leaves out their thin years by itself, but not those that cover them.
+    covers = [
+        one.years[found[name].index_years & ~withheld_years(one.survey)] for name, one in guarded.items()
+    ]
     for name, result in results.items():
         if not result.has_sets:
-            found[name] = Disclosure(None, np.isin(result.years, hidden), np.isin(result.years, hidden))
+            hidden = np.isin(result.years, np.concatenate(covers))
+            found[name] = Disclosure(None, hidden, hidden, guard=_Guard(name, sets, animals, names))
     return found
 
 
@@ -100,15 +104,18 @@ def _years(ledger: Ledger, result: IndexResult) -> Mask:
 
 
 def _is_its_totals(result: IndexResult) -> bool:
-    """Whether a year's index and CV are just its catch and sets in another form, as with year alone.
+    """Whether a year's index and CV are just its catch and sets in another form.
 
-    A year could then cover another only by losing its index, so the years go before the totals.
+    They are so without a model, with year as the only term, and in some balanced designs. A year could then
+    cover another only by losing its index, so the years go before the totals.
     """
     parts = result.components.values()
-    if parts and not result.parts and all(part.final.terms == (YEAR,) and not part.random for part in parts):
+    if not parts:
         return True
-    table = result.table[~withheld_years(result.survey)].dropna(subset="index")
-    return bool(np.allclose(table["index"], table["nominal"], rtol=1e-6, atol=0))
+    if result.refitter and all(part.final.terms == (YEAR,) and not part.random for part in parts):
+        return True
+    ratio = (result.table["index"] / result.table["nominal"])[~withheld_years(result.survey)].dropna()
+    return len(ratio) > 1 and bool(np.allclose(ratio, ratio.iloc[0], rtol=1e-6, atol=0))
 
 
 def _index_years(result: IndexResult, years: Mask) -> Mask:

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.sparse import csr_array, hstack
 
 from cpue_lib.arrays import Ints, Mask
-from cpue_lib.diagnostics.disclosure import too_few_vessels
 from cpue_lib.results.withholding.subtraction import safe_cells
+from cpue_lib.survey.rule_of_three import too_few_vessels
 
 MOST_CELLS = 3000  # a table with more could not be tested in reasonable time, and is withheld whole
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from cpue_lib.diagnostics.disclosure import withheld_years
 from cpue_lib.errors import refuse
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.withholding.names import VesselNames
 from cpue_lib.spec.load import BASE, Spec
+from cpue_lib.survey.rule_of_three import withheld_years
 
 
 def require_publishable(spec: Spec, results: Mapping[str, IndexResult]) -> None:
