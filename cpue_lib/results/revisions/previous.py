@@ -55,7 +55,7 @@ def continuity(spec: Spec, views: Mapping[str, IndexView]) -> list[Continuity]:
         place = f"{spec.place(name)}, report.previous"
         shown = views[name].analysis.report.previous
         against = _with_archive if previous.archive else _with_table
-        one = against(spec, previous, shown and shown.label, new, place)
+        one = against(spec, previous, shown.label if shown else None, new, place)
         if one.years and not one.years.shared:
             cause = "the earlier index shares no year with this one, so they cannot be put on one scale"
             raise refuse(place, cause, "Check its years, or set 'previous' to null for this index.")

@@ -41,7 +41,7 @@ class Blocks:
         for number, own in enumerate(vessels):
             by_vessels[own].append(number)
         alone = {own[0]: blocks for own, blocks in by_vessels.items() if len(own) == 1}
-        together = {own: blocks for own, blocks in by_vessels.items() if len(own) == 2}
+        together = {tuple(own): blocks for own, blocks in by_vessels.items() if len(own) == 2}
         return cls(cells[example], vessels, by_vessels[()], alone, together)
 
     def named_within(self, *group: int) -> list[int]:
