@@ -1,0 +1,1 @@
+"""The parts of the speed table: each module has `rows(bench: Bench) -> Iterator[Row]`."""
