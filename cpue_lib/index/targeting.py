@@ -75,9 +75,6 @@ def _presence(survey: Survey, options: Targeting, place: str) -> Mask:
         raise refuse(place, "every set has the target, so there is nothing to predict", remedy)
     for name in options.species:
         catch = survey.numbers[catch_of(name)]
-        if (catch < 0).any():
-            cause = f"the catch of '{name}' is negative in row {some(survey.row[catch < 0].tolist())}"
-            raise refuse(place, cause, "Correct it, or list the code under 'missing'.")
         if np.array_equal(catch > 0, target):
             cause = f"'{name}' is found in just the sets with the target, so it is the target itself"
             raise refuse(place, cause, "Take it out of 'species'.")
