@@ -11,6 +11,7 @@ from numpy.random import RandomState
 from cpue_lib.arrays import Floats
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.standardize import standardize
+from cpue_lib.spec.families import POSITIVE
 from cpue_lib.spec.load import load
 from cpue_lib.spec.model import Model
 from cpue_lib.survey.build import read_surveys
@@ -39,7 +40,7 @@ class Replicates:
         spec, index = load(FOLDER.parent / "reports" / self.design.report / "analysis.yml"), self.design.index
         settings = spec.indices[index].settings()["model"] | dict(model or {})
         self.analysis = spec.indices[index].model_copy(update={"model": Model.model_validate(settings)})
-        self.law: Law = law or ("lognormal" if self.analysis.model.is_delta else "counts")
+        self.law: Law = law or ("lognormal" if POSITIVE in self.analysis.model.components else "counts")
         self._spec = replace(spec, indices={index: self.analysis})
         self._survey = read_surveys(self._spec)[index]
         if not np.allclose(self._survey.effort, self.design.fishery.layout.effort[self._kept]):
