@@ -1,4 +1,4 @@
-"""A reef-fish trap survey that spreads into poorer habitat. Its counts are zero-inflated negative binomial."""
+"""A reef-fish trap survey that spreads into poorer habitat, with zero-inflated negative binomial counts."""
 
 import numpy as np
 from numpy.random import RandomState
