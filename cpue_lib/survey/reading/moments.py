@@ -16,7 +16,7 @@ NAN = math.nan
 DAY, HOUR, OFFSET = range(3)  # a moment is days since 1970, clock hours, and hours ahead of UTC
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _ORIGINS = {"excel": datetime.date(1899, 12, 30), "sas": datetime.date(1960, 1, 1)}
-_NO_DATE = range(-25569, -25566)  # 30 December 1899 to 1 January 1900, where spreadsheets put a bare time
+NO_DATE = range(-25569, -25566)  # 30 December 1899 to 1 January 1900, where spreadsheets put a bare time
 MANY_OPEN = 10  # dates that fit either order; one odd date does not settle so many
 LONGEST = 80
 _CLOCK = re.compile(
@@ -58,7 +58,7 @@ def parse_dates(texts: Sequence[str], numbers: Floats, order: str | None, needed
     for i, zone in zones.items():
         parts[i, OFFSET] = offset_of(zone, parts[i, DAY], np.nan_to_num(parts[i, HOUR]))
     parts[np.isnan(parts[:, DAY]) & (which != distinct.get("", -1))] = NAN
-    parts[np.isin(parts[:, DAY], _NO_DATE) & np.isfinite(parts[:, HOUR]), DAY] = NAN
+    parts[np.isin(parts[:, DAY], NO_DATE) & np.isfinite(parts[:, HOUR]), DAY] = NAN
     return parts
 
 
@@ -95,7 +95,7 @@ def _from_day_counts(numbers: Floats, origin: str) -> Floats:
     numbers = np.where(np.abs(numbers) < 100_000, numbers, NAN)
     days, hours = np.divmod(to_the_second(numbers * 24), 24)
     days += _ORIGINS[origin].toordinal() - _EPOCH
-    days[np.isin(days, _NO_DATE)] = NAN
+    days[np.isin(days, NO_DATE)] = NAN
     return np.column_stack([days, hours if (hours > 0).any() else days * NAN, days * 0])
 
 

@@ -10,7 +10,7 @@ from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.survey.reading.cells import Kind
 from cpue_lib.survey.reading.column import Column
 from cpue_lib.survey.reading.grid import Ambiguous
-from cpue_lib.survey.reading.moments import DAY, HOUR, NAN, OFFSET, parse_dates, to_the_second
+from cpue_lib.survey.reading.moments import DAY, HOUR, NAN, NO_DATE, OFFSET, parse_dates, to_the_second
 
 # year, month, date   the date, or as much of it as is needed
 # time                the same with its clock time, or either alone
@@ -21,7 +21,8 @@ ODD_SHARE = 0.05
 _HOURS_IN = {"hours": 1, "seconds": 1 / 3600, "days": 24}
 _SPAN = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ISO_SPAN = re.compile(r"(-?)P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+(?:\.\d+)?)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?")
-_ISO_MOMENT = r"(19[1-9]|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(:[0-5][0-9])?"
+_PLAIN_DATE = r"[0-9]+[-/.][0-9]+[-/.][0-9]+"
+_PLAIN_CLOCK = r"[T ]([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?"
 _EARLY_1900 = r"1900-01-0[1-9]|0?1/0?[1-9]/1900|0?[1-9][./]0?1[./]1900"
 
 
@@ -56,15 +57,19 @@ def read_moments(column: Column, wanted: Wanted) -> tuple[Floats, Mask]:
 
 
 def _dates(texts: "pd.Series[str]", numbers: Floats, order: str | None, needed: str) -> Floats:
-    """Plain ISO date-times, of which a file may have millions, are read all at once."""
-    found = np.full((len(texts), 3), NAN)
-    if (plain := texts.str.fullmatch(_ISO_MOMENT).to_numpy(bool)).any():
-        instants = pd.to_datetime(texts[plain], format="ISO8601", errors="coerce").to_numpy()
-        seconds = (instants - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        days = np.floor(seconds / 86400)
-        found[plain] = np.column_stack([days, (seconds - days * 86400) / 3600, days * 0])
-    if (rest := np.isnan(found[:, DAY])).any():
-        found[rest] = parse_dates(texts[rest].tolist(), numbers[rest], order, needed)
+    """A file may have millions of date-times, but few dates and few times. So the plain ones are split."""
+    plain = texts.str.fullmatch(_PLAIN_DATE + _PLAIN_CLOCK).to_numpy(bool)
+    if not plain.any():
+        return parse_dates(texts.tolist(), numbers, order, needed)
+    which, dates = texts[plain].str.replace(f"{_PLAIN_CLOCK}$", "", regex=True).factorize()
+    when, clocks = texts[plain].str.replace(f"^{_PLAIN_DATE}[T ]", "", regex=True).factorize()
+    together = np.append(np.full(len(dates), NAN), numbers[~plain])
+    parsed = parse_dates([*dates, *texts[~plain]], together, order, needed)
+    found = np.empty((len(texts), 3))
+    found[plain], found[~plain] = parsed[which], parsed[len(dates) :]
+    hours = parse_dates(clocks.tolist(), np.full(len(clocks), NAN), None)[when, HOUR]
+    found[plain, HOUR] = np.where(np.isnan(found[plain, DAY]), NAN, hours)
+    found[plain & np.isin(found[:, DAY], NO_DATE), DAY] = NAN
     return found
 
 
