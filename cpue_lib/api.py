@@ -19,6 +19,7 @@ from cpue_lib.results.outline import outline
 from cpue_lib.results.record import result_files
 from cpue_lib.results.view.build import public_view
 from cpue_lib.results.view.index import IndexView
+from cpue_lib.spec.families import COUNT
 from cpue_lib.spec.load import Spec, from_mapping
 from cpue_lib.spec.yaml_file import read_yaml
 from cpue_lib.survey.build import read_surveys
@@ -67,23 +68,23 @@ class Index:
         )
 
     def statsmodels(self, component: str | None = None) -> Any:
-        """A final model fitted again by statsmodels, on one row for each set, as its GLMResults.
+        """A final model fitted again by statsmodels, on one row for each set.
 
-        `component` is 'binomial' or 'positive' in a delta model. A family of one component needs none.
+        `component` is 'binomial' or 'positive' in a delta model. Other families have one fit, and need none.
         """
-        from cpue_lib.publish.rerun.plain import NotCovered, plain_model, require_glm
+        from cpue_lib.publish.rerun.plain import NotCovered, require_glm
         from cpue_lib.publish.rerun.refit import refit
 
         place, names = f"index '{self.name}'", list(self._result.components)
         try:
             require_glm(self._result)
-            if component is None and len(names) == 1:
-                component = names[0]
+            if component is None and COUNT in names:
+                component = COUNT
             if component not in names:
                 raise refuse(
                     place, "needs the name of one of its components", suggest(component or "", names)
                 )
-            return refit(self._result, plain_model(self._result, component))
+            return refit(self._result, component)[component].result
         except NotCovered as reason:
             remedy = "statsmodels refits models of fixed effects only."
             raise refuse(place, f"has no statsmodels fit, because {reason}", remedy) from None

@@ -7,7 +7,7 @@ from pathlib import Path
 from cpue_lib.errors import Problem, counted, some
 from cpue_lib.publish.archive.corrections import Correction
 from cpue_lib.publish.archive.numbers import Value, shown
-from cpue_lib.publish.rerun.refit import Agreement
+from cpue_lib.publish.rerun.agreement import Agreement
 from cpue_lib.results.revisions.changes import Change
 
 MOST_SHOWN = 20  # changed values of one file, other than the index itself

@@ -16,7 +16,7 @@ from cpue_lib.publish.archive.documents import names_its_data, origin_fault
 from cpue_lib.publish.archive.environment import differing_versions, versions
 from cpue_lib.publish.archive.numbers import Value, paired_values
 from cpue_lib.publish.archive.report import Verification
-from cpue_lib.publish.rerun.refit import agreements
+from cpue_lib.publish.rerun.agreement import agreements
 from cpue_lib.results.archived import MANIFEST, RESTORE, Archive
 from cpue_lib.results.fingerprint import fingerprint
 from cpue_lib.results.manifest import Input, Manifest

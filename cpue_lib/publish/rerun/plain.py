@@ -1,4 +1,4 @@
-"""An index's final models as plain GLMs: a table of sets, and terms that name its columns."""
+"""An index's final models as any fitter takes them: a table of sets, and terms that name its columns."""
 
 import keyword
 import re
@@ -10,12 +10,15 @@ import pandas as pd
 
 from cpue_lib.arrays import Mask
 from cpue_lib.index.result import IndexResult
+from cpue_lib.models.inflation import ZeroFinal
+from cpue_lib.models.mixed import MixedFit
 from cpue_lib.models.predictor import Points, points_of
 from cpue_lib.models.result import Fit
 from cpue_lib.models.rows import Term, variables_of
+from cpue_lib.spec.families import COUNT, ZERO
 from cpue_lib.survey.result import Variable
 
-DISTRIBUTIONS = ("binomial", "lognormal", "gamma", "poisson", "negative-binomial", "tweedie")
+DISTRIBUTIONS = ("binomial", "lognormal", "gamma", "poisson", "negative-binomial", "tweedie", "extra-zeros")
 _TAKEN = {
     *("catch", "effort", "weight", "share", "present", "cpue", "log_cpue", "cr", "Intercept"),
     *keyword.kwlist,
@@ -61,28 +64,52 @@ def plain_model(result: IndexResult, name: str) -> PlainModel:
     require_glm(result)
     final, model, survey = result.components[name].final, result.analysis.model, result.survey
     fit, distribution = final.fit, model.traits.components[name]
+    if ZERO in result.components:
+        _require_plain_inflation(result)
     if fit is None:
         raise NotCovered("all its sets were set aside, so nothing was fitted")
+    _require_fixed_effects(fit)
     if distribution not in DISTRIBUTIONS:
-        raise NotCovered(f"a {model.traits.label} model is not a GLM")
-    if fit.random or type(fit) is not Fit:  # the subclasses are penalized
-        raise NotCovered("it has random effects or penalized smooths")
+        raise NotCovered(f"statsmodels is not set up for the {model.traits.label} family")
     column, codings = column_names(result), fit.design.codings
     knots = {key: coding.basis.knots.tolist() for key, coding in codings.items() if coding.basis}
     constant = {key for key, values in knots.items() if len(values) == 1}
     constant |= {key for key, coding in codings.items() if not coding.width}
     codes = {key: variable.codes for key, variable in survey.variables.items()}
+    deciding = result.components[COUNT].final if name == ZERO else final  # the two parts share their sets
     return PlainModel(
         name=name,
         distribution=distribution,
         terms=[tuple(column[key] for key in term) for term in final.terms if constant.isdisjoint(term)],
         knots={column[key]: values for key, values in knots.items() if key not in constant},
         within={column[key]: [column[o] for o in outer] for key, outer in fit.nested.items()},
-        fitted=fit.family.members(survey.catch) & (final.limit(codes) == 0),
+        fitted=fit.family.members(survey.catch) & (deciding.limit(codes) == 0),
         sandwich=model.uses_sandwich,
         cells=model.in_force.binomial_rows == "cells",
         fit=fit,
     )
+
+
+def _require_fixed_effects(fit: Fit) -> None:
+    if fit.is_mixed:
+        raise NotCovered("it has random effects")
+    if isinstance(fit, MixedFit) and fit.smooths:
+        raise NotCovered("it has penalized smooths")
+
+
+def _require_plain_inflation(result: IndexResult) -> None:
+    """statsmodels' zero-inflated models take no weights, no offset in the zero part and no fixed π."""
+    count, zero = result.components[COUNT].final, result.components[ZERO].final
+    for fit in filter(None, (count.fit, zero.fit)):
+        _require_fixed_effects(fit)
+        if not fit.design.is_full_rank:
+            raise NotCovered("it is zero-inflated and has nested terms")
+    if zero.fit is None or zero.always_positive or (isinstance(zero, ZeroFinal) and zero.without):
+        raise NotCovered("its probability of an extra zero is fixed at 0 in some or all levels")
+    if result.analysis.model.zero_offset or result.analysis.model.weights == "area":
+        raise NotCovered("it is zero-inflated and has weights, or an offset in the zero part")
+    if count.fit and count.fit.family.at_limit:
+        raise NotCovered("it is zero-inflated and its θ is at the end of its range")
 
 
 def column_names(result: IndexResult) -> dict[str, str]:

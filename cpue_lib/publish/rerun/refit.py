@@ -1,97 +1,99 @@
-"""A final model fitted again by statsmodels, on one row for each set, and set beside cpue-lib's fit.
-
-statsmodels builds its own design matrix from a formula, and starts from its own values. The two fits are
-compared by what no coding of the terms can change: each set's linear predictor and its standard error.
-"""
+"""A final model fitted again by statsmodels, on one row for each set and with its own design matrix."""
 
 import math
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cpue_lib.arrays import Floats
 from cpue_lib.index.result import IndexResult
-from cpue_lib.models.algebra import row_variances
 from cpue_lib.models.families import THETA_RANGE
-from cpue_lib.publish.rerun.plain import NotCovered, PlainModel, plain_model, require_glm, set_table
+from cpue_lib.publish.rerun.plain import NotCovered, PlainModel, plain_model, set_table
+from cpue_lib.spec.families import COUNT, ZERO
 
-TOLERANCE = 1e-4  # two fitters stop at slightly different points
-SMALLEST_SE = 1e-6  # below it an SE is rounding error
 MOST_ENTRIES, MOST_WORK = 40_000_000, 10_000_000_000  # sets × coefficients, and sets × coefficients²
 _RESPONSES = {"binomial": "present", "lognormal": "log_cpue", "gamma": "cpue"}  # the rest model the catch
 
 
 @dataclass(frozen=True)
-class Agreement:
-    """The largest differences between the two fits of one model, or why there is no second fit."""
+class SecondFit:
+    """One linear predictor of a statsmodels result."""
 
-    subject: str
-    obstacle: str = ""
-    predictor: float = math.nan  # on the link scale
-    se: float = math.nan  # relative
-    held: str = ""  # what statsmodels took from cpue-lib
+    result: Any
+    x: Floats
+    where: slice = field(default_factory=lambda: slice(None))  # of its coefficients, among the result's
 
     @property
-    def disagrees(self) -> bool:
-        return not self.obstacle and not (self.predictor <= TOLERANCE and self.se <= TOLERANCE)
+    def beta(self) -> Floats:
+        return np.asarray(self.result.params)[self.where]
 
-    def __str__(self) -> str:
-        if self.obstacle:
-            return f"{self.subject}: not checked, because {self.obstacle}"
-        verdict = "DISAGREES" if self.disagrees else "agrees"
-        gaps = f"linear predictors within {self.predictor:.1g}, their SEs within {self.se:.1g}"
-        return f"{self.subject}: {verdict} ({gaps}{self.held and f'; {self.held} taken as given'})"
+    @property
+    def covariance(self) -> Floats:
+        return np.asarray(self.result.cov_params())[self.where, self.where]
 
 
-def agreements(result: IndexResult) -> Iterator[Agreement]:
-    try:
-        require_glm(result)
-    except NotCovered as reason:
-        yield Agreement(f"'{result.name}'", str(reason))
-        return
-    for name in result.components:
-        subject = f"'{result.name}', {name} model"
-        try:
-            yield _compared(result, plain_model(result, name), subject)
-        except NotCovered as reason:
-            yield Agreement(subject, str(reason))
-
-
-def _compared(result: IndexResult, model: PlainModel, subject: str) -> Agreement:
-    second, own = refit(result, model), model.fit
-    x = own.design.at(
-        {key: variable.codes[model.fitted] for key, variable in result.survey.variables.items()}
-    )
-    own_se = np.sqrt(np.maximum(row_variances(x, own.covariance), 0))
-    se = np.sqrt(np.maximum(row_variances(second.model.exog, np.asarray(second.cov_params())), 0))
-    return Agreement(
-        subject,
-        predictor=float(np.abs(second.model.exog @ np.asarray(second.params) - x @ own.beta).max()),
-        se=float((np.abs(se - own_se) / np.maximum(own_se, SMALLEST_SE)).max()),
-        held="power and dispersion" if model.distribution == "tweedie" else "",
-    )
-
-
-def refit(result: IndexResult, model: PlainModel) -> Any:
-    """statsmodels' GLMResults, with the scale and the kind of covariance that the analysis asks for."""
-    size, rank = int(model.fitted.sum()), model.fit.design.rank
+def refit(result: IndexResult, component: str) -> dict[str, SecondFit]:
+    """The fit of this component, and of any that is fitted together with it."""
+    names = [COUNT, ZERO] if ZERO in result.components else [component]
+    models = [plain_model(result, name) for name in names]
+    size, rank = int(models[0].fitted.sum()), sum(model.fit.design.rank for model in models)
     if size * rank > MOST_ENTRIES or size * rank**2 > MOST_WORK:
         raise NotCovered(f"{size:,} sets and {rank:,} coefficients are too many for a dense fit")
-    sets = _fitted_sets(result, model)
+    sets = _fitted_sets(result, models[0])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # on exact fits and aliased columns, which are sound here
-        fitted = _fit(model, sets, model.fit.family.shapes)
-        if model.distribution == "negative-binomial" and not model.fit.family.at_limit:
-            fitted = _fit(model, sets, {"theta": _best_theta(fitted)})
-        elif model.has_pearson_scale:
-            fitted = _fit(model, sets, {}, _pearson_scale(model, sets, fitted))
+        try:
+            if ZERO in result.components:
+                return _zero_inflated(result, sets, *models)
+            fitted = _glm(models[0], sets)
+        except (ValueError, np.linalg.LinAlgError) as error:
+            raise NotCovered(f"statsmodels stopped ({str(error).splitlines()[0]})") from None
+    return {component: SecondFit(fitted, fitted.model.exog)}
+
+
+def _glm(model: PlainModel, sets: pd.DataFrame) -> Any:
+    """With the scale and the kind of covariance that the analysis asks for."""
+    fitted = _fit(model, sets, model.fit.family.shapes)
+    if model.distribution == "negative-binomial" and not model.fit.family.at_limit:
+        fitted = _fit(model, sets, {"theta": _best_theta(fitted)})
+    elif model.has_pearson_scale:
+        fitted = _fit(model, sets, {}, _pearson_scale(model, sets, fitted))
     if model.sandwich:
         fitted._results.cov_params_default = _sandwich(fitted)  # as its own robust covariances are kept
         fitted._results.cov_type = "sandwich"
     return fitted
+
+
+def _zero_inflated(
+    result: IndexResult, sets: pd.DataFrame, count: PlainModel, zero: PlainModel
+) -> dict[str, SecondFit]:
+    """The likelihood can have several maxima, so Newton's method starts from cpue-lib's."""
+    from statsmodels.discrete.count_model import ZeroInflatedNegativeBinomialP, ZeroInflatedPoisson
+    from statsmodels.regression.linear_model import OLS
+    from statsmodels.tools.numdiff import approx_fprime
+
+    z, x = (OLS.from_formula(_formula(part), sets, eval_env=-1).data.orig_exog for part in (zero, count))
+    codes = {key: variable.codes[count.fitted] for key, variable in result.survey.variables.items()}
+    start = [
+        *np.linalg.lstsq(z, zero.fit.linear(codes))[0],
+        *np.linalg.lstsq(x, count.fit.linear(codes))[0],
+        *(1 / theta for theta in count.fit.family.shapes.values()),
+    ]
+    kind = ZeroInflatedPoisson if count.distribution == "poisson" else ZeroInflatedNegativeBinomialP
+    model = kind(sets["catch"], x, exog_infl=z, offset=np.log(sets["effort"]))
+    # Its own Hessian is inexact, or leaves out the terms that join the two parts.
+    model.hessian = lambda params: approx_fprime(params, model.score, centered=True)
+    fitted = model.fit(np.array(start), method="newton", disp=False)
+    if not fitted.mle_retvals["converged"] or not np.isfinite(fitted.bse).all():
+        raise NotCovered("statsmodels did not converge")
+    first = z.shape[1]
+    return {
+        ZERO: SecondFit(fitted, z.to_numpy(), slice(first)),
+        COUNT: SecondFit(fitted, x.to_numpy(), slice(first, first + x.shape[1])),
+    }
 
 
 def _fitted_sets(result: IndexResult, model: PlainModel) -> pd.DataFrame:
@@ -133,10 +135,7 @@ def _fit(model: PlainModel, sets: pd.DataFrame, shapes: dict[str, float], scale:
     glm = GLM.from_formula(
         _formula(model), sets, family=family, offset=offset, var_weights=sets["weight"], eval_env=-1
     )
-    try:
-        fitted = glm.fit(scale=scale, maxiter=300, tol_criterion="params", atol=1e-8)
-    except (ValueError, np.linalg.LinAlgError) as error:
-        raise NotCovered(f"statsmodels stopped ({str(error).splitlines()[0]})") from None
+    fitted = glm.fit(scale=scale, maxiter=300, tol_criterion="params", atol=1e-8)
     if not fitted.converged:
         raise NotCovered("statsmodels did not converge")
     return fitted

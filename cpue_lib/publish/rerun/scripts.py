@@ -19,7 +19,7 @@ from cpue_lib.publish.rerun.plain import (
     require_glm,
     set_table,
 )
-from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE
+from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE, ZERO
 
 SCRIPTS = ("reproduce.py", "reproduce.R")
 _TEMPLATES = jinja2.Environment(
@@ -91,6 +91,7 @@ def _facts(result: IndexResult, models: dict[str, PlainModel]) -> dict[str, Any]
         "binomial": models.get(BINOMIAL),
         "positive": models.get(POSITIVE),
         "count": models.get(COUNT),
+        "zero": models.get(ZERO),
         "factors": [
             column[key]
             for key, variable in result.survey.variables.items()
@@ -100,6 +101,7 @@ def _facts(result: IndexResult, models: dict[str, PlainModel]) -> dict[str, Any]
         "has_nesting": not result.frame and any(model.within for model in models.values()),
         "sandwich": result.analysis.model.uses_sandwich,
         "predictions": result.frame is not None,
+        "estimator": "zero-inflated" if ZERO in models else result.analysis.model.average,
         "has_limits": bool(first.set_aside),
         "observed_margins": POSITIVE in models and conventions.margins == "observed",
         "correlated": conventions.covariance == "correlation",

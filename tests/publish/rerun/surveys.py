@@ -38,10 +38,12 @@ def simulate():
     mean = np.exp(0.1 * (sets["year"] - 2001) + np.sin(sets["depth"] / 20) + (sets["area"] == "=south") - 1)
     catch = random.poisson(mean * random.gamma(1.5, 1 / 1.5, size) * sets["hooks"] / 100)
     sets["catch"] = np.where(sets["gear"] == "sure", catch + 1, catch)
+    sets["lost"] = random.random_sample(size) < 0.2 + sets["depth"] / 200
     sets = sets[(sets["area"] != "barren") | ((sets["year"] != 2005) & (sets["gear"] != "sure"))].copy()
     sets.loc[sets["year"] == 2005, "catch"] += 1
     sets.loc[(sets["year"] == 2003) | (sets["area"] == "barren"), "catch"] = 0
-    return sets
+    plentiful = random.poisson(4 * sets["catch"] + 1) * (sets["catch"].groupby(sets["year"]).transform("any"))
+    return sets.assign(inflated=plentiful * ~sets["lost"] * (sets["area"] != "barren"))
 
 
 def delta(family, terms, **keys):
@@ -52,7 +54,14 @@ def counts(family, terms, **keys):
     return {"family": family, "terms": {"count": terms}, **keys}
 
 
+def inflated(family, **keys):
+    return {"family": f"zero-inflated-{family}", "terms": {"count": PLAIN, "zero": ["if", "1x"]}, **keys}
+
+
 MODELS = {
+    "inflated poisson": inflated("poisson"),
+    "inflated negative binomial": inflated("negative-binomial"),
+    "inflated predictions": inflated("negative-binomial", average="predictions"),
     "lognormal": delta("delta-lognormal", [*PLAIN, "gear"]),
     "sas": delta("delta-lognormal", ["área (m)", "if", "área (m):if"], preset="sas"),
     "sas weighted": delta("delta-lognormal", PLAIN, preset="sas", weights="area"),
@@ -73,7 +82,8 @@ MODELS = {
 
 def fit(model):
     sets = simulate()
-    data = {"year": "year", "catch": "catch", "effort": "hooks / 100"}
+    catch = "inflated" if "inflated" in model["family"] else "catch"
+    data = {"year": "year", "catch": catch, "effort": "hooks / 100"}
     keys = {"survey": "Test", "species": "shark", "simulated": True, "factors": FACTORS, "data": data}
     keys["model"] = {"selection": "none", **model}
     if model.get("weights") != "area":

@@ -29,10 +29,10 @@ def run_in_r(folders):
     return subprocess.run(["Rscript", "-e", each], cwd=folders, capture_output=True, check=True).stderr
 
 
-def assert_reproduced(path, name):
+def assert_reproduced(path, name, tolerance=1e-5):
     table, expected = pd.read_csv(path), result(name).table
     assert list(table["year"]) == list(expected["year"]) and expected["index"].notna().sum() == 5
-    np.testing.assert_allclose(table[["index", "cv"]], expected[["index", "cv"]], rtol=1e-5)
+    np.testing.assert_allclose(table[["index", "cv"]], expected[["index", "cv"]], rtol=tolerance)
 
 
 @pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
@@ -45,5 +45,7 @@ def test_the_python_script_reproduces_the_index_and_its_cv(folders, name):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_r_script_reproduces_the_index_and_its_cv(folders, run_in_r, name):
+    if "inflated" in name and b"no package called" in run_in_r:
+        pytest.skip("R's glmmTMB is not installed")
     assert (folders / name / "index-from-r.csv").exists(), run_in_r.decode(errors="replace")
-    assert_reproduced(folders / name / "index-from-r.csv", name)
+    assert_reproduced(folders / name / "index-from-r.csv", name, 1e-3 if "inflated" in name else 1e-5)

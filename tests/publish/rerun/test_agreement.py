@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from cpue_lib.publish.rerun import refit
-from cpue_lib.publish.rerun.refit import agreements
-from tests.publish.rerun.surveys import MODELS, delta, fit, result
+from cpue_lib.publish.rerun.agreement import agreements
+from tests.publish.rerun.surveys import MODELS, delta, fit, inflated, result
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if "predictions" not in name])
@@ -29,6 +29,11 @@ def test_a_mixed_model_is_named_as_not_checked():
     binomial, positive = map(str, agreements(fit(model)._result))
     assert "'all', binomial model: agrees" in binomial
     assert "'all', positive model: not checked, because it has random effects" in positive
+
+
+def test_an_offset_in_the_zero_part_is_named_as_not_checked():
+    found = list(agreements(fit(inflated("poisson", zero_offset=True))._result))
+    assert len(found) == 2 and all("an offset in the zero part" in one.obstacle for one in found)
 
 
 def test_a_model_too_large_for_a_dense_fit_is_not_tried(monkeypatch):
