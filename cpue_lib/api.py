@@ -24,7 +24,6 @@ from cpue_lib.spec.load import Spec, from_mapping
 from cpue_lib.spec.yaml_file import read_yaml
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.result import Survey
 
 if TYPE_CHECKING:
     from IPython.display import SVG
@@ -158,14 +157,14 @@ def fit(analysis: Source, data: Frames = None) -> Results:
     A mistake raises CpueError, and a doubt about the data gives a warning.
     """
     results = fit_spec(*_open(analysis, data))
-    _warn(result.survey for result in results.values() if result.has_sets)
+    _warn(warning for result in results.values() for warning in result.warnings)
     return Results(results)
 
 
 def check(analysis: Source, data: Frames = None) -> pd.DataFrame:
     """Read and validate as `fit` does, and return the sets read, removed and kept for each index."""
     surveys = read_surveys(*_open(analysis, data))
-    _warn(surveys.values())
+    _warn(warning for survey in surveys.values() for warning in survey.account.warnings)
     rows = []
     for name, survey in surveys.items():
         rows.append((name, "read", sum(survey.account.sets_read.values())))
@@ -201,6 +200,6 @@ def _open(analysis: Source, data: Frames) -> tuple[Spec, Files]:
     return spec, Files(spec.resolve, data)
 
 
-def _warn(surveys: Iterable[Survey]) -> None:
-    for warning in dict.fromkeys(str(warning) for survey in surveys for warning in survey.account.warnings):
+def _warn(problems: Iterable[object]) -> None:
+    for warning in dict.fromkeys(map(str, problems)):
         warnings.warn(warning, stacklevel=3)

@@ -31,7 +31,7 @@ def fit(analysis: Path, out: Path | None) -> None:
     from cpue_lib.spec.load import load
 
     results = fit_spec(load(analysis_file(analysis)))
-    warn(warning for result in results.values() if result.sets for warning in result.sets.account.warnings)
+    warn(warning for result in results.values() for warning in result.warnings)
     for result in results.values():
         table = public_table(result)
         columns = [name for name in _FORMATS if result.has_sets or name not in _OF_SETS]

@@ -53,5 +53,5 @@ def fitted_revision(spec: Spec, results: Mapping[str, IndexResult]) -> Revision:
         versions(),
         checksum(paper) if paper.is_file() else None,
         Path(spec.name),
-        [warning for result in results.values() if result.sets for warning in result.sets.account.warnings],
+        [warning for result in results.values() for warning in result.warnings],
     )
