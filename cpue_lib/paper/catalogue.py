@@ -156,6 +156,7 @@ class Catalogue:
         context: dict[str, Any] = facts | item.facts
         context["component"] = facts["components"].get(item.facts.get("component", item.variant))
         if isinstance(item, Figure):
+            name = item.entry or name
             caption = self.words.caption("figures", f"{name}.caption", **context)
             return replace(item, caption=caption, alt=self.words.plain("figures", f"{name}.alt", **context))
         note = self.words.plain("tables", f"{name}.note", **context)

@@ -54,12 +54,20 @@ proportion.alt: >-
 residuals.caption: >-
   {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.label }} model.
   Lines in (a) and (b) show the standard normal distribution. Squares in (c) to (e) are means in groups of fitted values,
-  and the line in (e) is the fitted mean. Boxes span the quartiles, and whiskers the central 95%.
-  {% if confidential %}Withheld years and levels are left out.{% endif %}
+  and the line in (e) is the fitted mean.
+  {% if undescribed_years %}Withheld years are left out.{% endif %}
 residuals.alt: >-
-  A histogram, a QQ plot, scatter plots against fitted values, and box plots by year{{ " and factor" if by_factor }} of the residuals
+  A histogram, a QQ plot, and scatter plots against fitted values of the residuals
   from the {{ component.label }} model. Their median is {{ quantiles[1] | fixed(2) }}, and the central 95% run from {{ quantiles[0] | fixed(2) }} to {{ quantiles[2] | fixed(2) }},
   against −1.96 to 1.96 for a standard normal.
+
+residual-boxes.caption: >-
+  Residuals of the {{ component.label }} model by year{{ " and by level of each variable" if by_factor }}.
+  Boxes span the quartiles, and whiskers the central 95%.
+  {% if confidential %}Withheld years and levels are left out.{% endif %}
+residual-boxes.alt: >-
+  Box plots around a line at zero, from {{ first_year }} to {{ last_year }}, for the {{ component.label }} model.
+  The median of all the residuals is {{ quantiles[1] | fixed(2) }}.
 
 steps.caption: >-
   Step plot: the index with year alone, and as each term is added{{ " to the components that have it" if components | length > 1 }}. Each series is divided by its mean.

@@ -251,7 +251,7 @@ def _correlation(r):
     return [r.result.estimate.r]
 
 
-@claim(r"On average the index _ by # a year \(log-linear regression, p (?:= )?#\)")
+@claim(r"(?:On average the index|Over the years with an index, it) _ by # a year \(log-linear regression, p (?:= )?#\)")
 def _clear_trend(r, direction):
     _, changes, line = r.trend()
     assert line.pvalue < 0.05

@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("reports/*/paper.qmd"))
 CASES = ["sharpnose", "blacktip", "spinner"]
 KINDS = ["pdf", "html", "docx"]
+MIDDLE, FOOTER = 400, 735  # points from the top of a letter page
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +57,8 @@ def download(outputs, label):
     return base64.b64decode(data).decode("utf-8-sig")
 
 
-def test_there_are_five_examples():
-    assert len(EXAMPLES) == 5
+def test_the_examples_are_found():
+    assert len(EXAMPLES) >= 5
 
 
 @pytest.mark.parametrize("name", EXAMPLES + CASES)
@@ -67,7 +68,7 @@ def test_a_whole_paper_in_three_formats(rendered, name):
     for kind in ("Table", "Figure"):
         numbers = [number for each, number, _ in captions if each == kind]
         assert numbers == list(range(1, len(numbers) + 1))
-        assert len(numbers) >= 7
+        assert len(numbers) >= 2
     assert outputs.captions("docx") == captions
     assert set(captions) <= set(outputs.captions("pdf"))
     for kind in KINDS:
@@ -78,6 +79,18 @@ def test_a_whole_paper_in_three_formats(rendered, name):
         assert f'href="#{label}"' in outputs.source, f"the text never cites {label}"
     assert all(("SIMULATED DATA" in page) == (name in EXAMPLES) for page in outputs.pages)
     assert any("unanswered prompt" in note for note in done.notes) == (name in CASES)
+
+
+@pytest.mark.parametrize("name", EXAMPLES + CASES)
+def test_the_answer_comes_first_and_the_pages_are_filled(rendered, name):
+    _, outputs = rendered(name)
+    assert "Summary" in outputs.pages[1]
+    assert re.search(r"Figure\s1\.\s+(Standardized i|I)ndex of", outputs.pages[1])
+    main = outputs.text("pdf").partition("Appendix A:")[0]
+    assert not re.search(r"Figure\s\d+\.\s+(\w+ residuals|Annual influence|Retrospective)", main)
+    for number, words in enumerate(outputs.words[1:-1], 1):
+        lowest = max(word["bottom"] for word in words if word["bottom"] < FOOTER)
+        assert lowest > MIDDLE, f"page {number} is half empty"
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -14,7 +14,7 @@ def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
     with_sets = [each for each in indices if each["has_sets"]]
     first = indices[0] if indices[0]["has_sets"] else own
     removed = [removal for removal in own["removals"] if removal["count"]]
-    account = own["account"]
+    account, sources = own["account"], own["analysis"].sources.values()
     return {
         "removed": removed,
         "removed_by_survey": any(removal["survey"] for removal in removed),
@@ -25,6 +25,7 @@ def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
         ],
         "years_differ_in_source": any(each["year_as"] != own["year_as"] for each in with_sets),
         "catch_from": _catch_from(own, with_sets),
+        "picks_a_species": any(data.animals and data.animals.where for data in sources),
         "units_given": bool(own["analysis"].data.units),
         "stage_size": _stage_size(own),
         "only_first_lost_records": _lost_records(first) and not _lost_records(own),

@@ -32,6 +32,7 @@ def _series(own: Facts) -> Facts:
     resampling = own["resampling"]
     return {
         "has_range": len(own["estimated"]) > 1,
+        "years_lack_an_index": len(own["estimated"]) < len(own["shown"]),
         "has_cv_range": len(by_cv) > 1,
         "lowest_cv": by_cv[0] if by_cv else None,
         "highest_cv": by_cv[-1] if by_cv else None,

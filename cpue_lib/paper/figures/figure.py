@@ -23,6 +23,7 @@ class Figure:
     variant: str = ""  # tells apart the figures of one kind and one index
     facts: dict[str, Any] = field(default_factory=dict)  # further values for its caption and alternative text
     shows: str = ""  # a digest of its data, where several indices may share the figure
+    entry: str = ""  # the name of its words in figures.yml, where that is not the name of its kind
     label: str = ""
     caption: Markdown = field(default_factory=Markdown)
     alt: str = ""

@@ -19,7 +19,7 @@ from cpue_lib.results.view.residuals import Line, ResidualsView
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_HEIGHT = 1.08
+_HEIGHT = 1.15
 # By distribution: the scale of the linear predictor, and the response.
 _AXES = {
     "binomial": ("Fitted logit", "Proportion positive"),
@@ -30,11 +30,16 @@ _AXES_OF_COUNTS = ("Fitted ln catch", "Mean catch")
 
 
 def residuals(view: IndexView) -> list[Figure]:
-    figures = []
+    """Two for each component, so that none takes more than half a page: overall, and by level."""
+    overall, by_level = [], []
     for name, own in view.diagnostics.residuals.items():
         facts = {"count": own.count, "quantiles": own.quantiles, "by_factor": bool(_factors(own))}
-        figures.append(Figure(partial(_draw, view, name, own), name, facts))
-    return figures
+        overall.append(Figure(partial(_overall, view, name, own), name, facts))
+        facts = facts | {"component": name}
+        by_level.append(
+            Figure(partial(_by_level, view, own), f"{name}-levels", facts, entry="residual-boxes")
+        )
+    return overall + by_level
 
 
 def _factors(own: ResidualsView) -> list[str]:
@@ -51,10 +56,10 @@ def _means(axes: Axes, line: Line) -> None:
     axes.plot(*line, "s-", color=ACCENT, markerfacecolor="white", markersize=3, linewidth=1)
 
 
-def _draw(view: IndexView, name: str, own: ResidualsView, sheet: Sheet) -> None:
+def _overall(view: IndexView, name: str, own: ResidualsView, sheet: Sheet) -> None:
     residual = own.residual
     fitted, observed = _AXES.get(distribution(view, name), _AXES_OF_COUNTS)
-    histogram, qq, scatter = sheet.row(["Distribution", "Normal QQ plot", "Against the fit"], _HEIGHT, 0.36)
+    histogram, qq, scatter = sheet.row(["Distribution", "Normal QQ plot", "Against the fit"], _HEIGHT, 0.42)
     density, edges = own.histogram
     histogram.stairs(density, edges, fill=True, facecolor=LIGHT, edgecolor=DARK, linewidth=0.6)
     grid = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)
@@ -68,7 +73,7 @@ def _draw(view: IndexView, name: str, own: ResidualsView, sheet: Sheet) -> None:
     _means(scatter, own.mean_residual)
     sheet.label(scatter, fitted, "Residual")
 
-    variance, link = sheet.row(["Variance check", "Link check"], _HEIGHT, 0.36)
+    variance, link = sheet.row(["Variance check", "Link check"], _HEIGHT, 0.42)
     _cloud(variance, own.linear, np.abs(residual))
     _means(variance, own.mean_size)
     sheet.label(variance, fitted, "Absolute residual")
@@ -76,18 +81,20 @@ def _draw(view: IndexView, name: str, own: ResidualsView, sheet: Sheet) -> None:
     link.plot(*own.mean_response, "s", color=ACCENT, markerfacecolor="white")
     sheet.label(link, fitted, observed)
 
-    def by_level(axes: Axes, at: Ints, variable: str) -> None:
+
+def _by_level(view: IndexView, own: ResidualsView, sheet: Sheet) -> None:
+    def panel(axes: Axes, at: Ints, variable: str) -> None:
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
         boxes(axes, at, own.boxes[variable])
         sheet.label(axes, y="Residual")
 
     (years,) = sheet.row(["By year"], 0.9, 0.22)
-    by_level(years, view.years, "year")
+    panel(years, view.years, "year")
     sheet.years(years, view.years)
     rows = panel_rows(_factors(own))
     for row in rows:
         panels = sheet.row([f"By {view.analysis.label(factor)}" for factor in row], 0.8, 0.2, len(rows[0]))
         for axes, factor in zip(panels, row, strict=True):
             names = view.described.factors[factor].groups
-            by_level(axes, np.arange(len(names)), factor)
+            panel(axes, np.arange(len(names)), factor)
             sheet.levels(axes, names)
