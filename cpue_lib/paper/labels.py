@@ -4,7 +4,7 @@ import re
 
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.models import Term
-from cpue_lib.spec.families import FAMILIES
+from cpue_lib.spec.families import FAMILIES, ZERO
 
 
 def set_name(view: IndexView) -> str:
@@ -29,8 +29,15 @@ def distribution(view: IndexView, component: str) -> str:
 
 
 def component_label(view: IndexView, component: str) -> str:
-    """Such as 'binomial', 'lognormal' or 'Poisson'."""
+    """Such as 'binomial', 'lognormal' or 'Poisson'. Parts that are fitted together go by their names."""
+    if ZERO in view.components:
+        return f"{component}-part"
     return family_label(distribution(view, component))
+
+
+def response_label(view: IndexView, component: str) -> str:
+    """The model whose residuals, likelihood and fitted values a component has: both parts, if it is one."""
+    return view.analysis.model.traits.label if ZERO in view.components else component_label(view, component)
 
 
 def family_label(family: str) -> str:

@@ -31,7 +31,9 @@ def significant(value: float, digits: int = 3) -> str:
 
 def amount(value: float) -> str:
     """A count, which may be fractional where animals are apportioned or weighed."""
-    return fixed(value, 0 if value % 1 == 0 else max(decimals_for(value, 3), 1))
+    if value % 1 == 0 or abs(value) >= 10_000:
+        return fixed(value)
+    return fixed(value, max(decimals_for(value, 3), 1))
 
 
 def given(value: float) -> str:

@@ -24,12 +24,12 @@ set_aside.figure: "{{ figure | amount }}"
 set_aside.threshold: any
 set_aside.flag: levels set aside
 
-dispersion.check: Pearson χ²/DF of the {{ (components.values() | first).label }} model
+dispersion.check: Pearson χ²/DF of the {{ (components.values() | first).response_label }} model
 dispersion.figure: "{{ figure | fixed(2) }}"
 dispersion.threshold: above {{ threshold | given }}
 dispersion.flag: overdispersion
 
-normality.check: QQ correlation of the {{ (components.values() | list)[-1].label }} residuals
+normality.check: QQ correlation of the {{ (components.values() | list | last).response_label }} residuals
 normality.figure: "{{ figure | fixed(4) }} ({{ normality.p | p }})"
 normality.threshold: below {{ threshold | given }}, with p < 0.05
 normality.flag: non-normal residuals

@@ -45,32 +45,33 @@ index.alt: >-
   {% if nominal %}Nominal CPUE is highest in {{ nominal.high_year }}.{% endif %}
 
 proportion.caption: >-
-  Proportion of {{ sets }} with a catch of {{ species }}: observed, and fitted by the {{ (components.values() | first).label }} model for the same {{ sets }}.
+  Proportion of {{ sets }} with a catch of {{ species }}: observed, and fitted by the {{ (components.values() | first).response_label }} model for the same {{ sets }}.
   {% if structure == "delta" %}The standardized proportion is the probability of a catch, averaged as for the index.{% endif %}
 proportion.alt: >-
   Line chart of proportions from {{ first_year }} to {{ last_year }}.
   {% if observed %}The observed proportion is highest in {{ observed.high_year }} at {{ observed.high | fixed(3) }}, and lowest in {{ observed.low_year }} at {{ observed.low | fixed(3) }}.{% endif %}
 
 residuals.caption: >-
-  {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.label }} model.
+  {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.response_label }} model.
   Lines in (a) and (b) show the standard normal distribution. Squares in (c) to (e) are means in groups of fitted values,
   and the line in (e) is the fitted mean.
   {% if undescribed_years %}Withheld years are left out.{% endif %}
 residuals.alt: >-
   A histogram, a QQ plot, and scatter plots against fitted values of the residuals
-  from the {{ component.label }} model. Their median is {{ quantiles[1] | fixed(2) }}, and the central 95% run from {{ quantiles[0] | fixed(2) }} to {{ quantiles[2] | fixed(2) }},
+  from the {{ component.response_label }} model. Their median is {{ quantiles[1] | fixed(2) }}, and the central 95% run from {{ quantiles[0] | fixed(2) }} to {{ quantiles[2] | fixed(2) }},
   against −1.96 to 1.96 for a standard normal.
 
 residual-boxes.caption: >-
-  Residuals of the {{ component.label }} model by year{{ " and by level of each variable" if by_factor }}.
+  Residuals of the {{ component.response_label }} model by year{{ " and by level of each variable" if by_factor }}.
   Boxes span the quartiles, and whiskers the central 95%.
   {% if confidential %}Withheld years and levels are left out.{% endif %}
 residual-boxes.alt: >-
-  Box plots around a line at zero, from {{ first_year }} to {{ last_year }}, for the {{ component.label }} model.
+  Box plots around a line at zero, from {{ first_year }} to {{ last_year }}, for the {{ component.response_label }} model.
   The median of all the residuals is {{ quantiles[1] | fixed(2) }}.
 
 steps.caption: >-
   Step plot: the index with year alone, and as each term is added{{ " to the components that have it" if components | length > 1 }}. Each series is divided by its mean.
+  {% if has_random_effects %}Only the last has the random effects.{% endif %}
 steps.alt: >-
   Line chart of {{ names | length | count }} series: {{ names | listed }}.
   {% if gap %}The last differs most from the first in {{ gap.high_year }}, by {{ gap.high | percent }}.{% endif %}

@@ -103,7 +103,7 @@ final.caption: Fit statistics of the final {{ components | agree("model", "model
 final.note: >-
   Observations: {{ sets }} in the fit.
   {% if structure == "delta" and binomial_rows != "sets" %}For the binomial model they are events/trials cells.{% endif %}
-  DF: residual degrees of freedom. Scale: the dispersion.
+  DF: residual degrees of freedom{{ ", less the effective DF of smooths and random effects" if model_kind != "linear" }}. Scale: the dispersion.
   {% if model.family == "delta-lognormal" %}For the lognormal model it is the residual variance.{% endif %}
   {% if kinds %}−2 LL: minus twice the{% endif %}
   {% for label, kind in kinds.items() %}

@@ -53,7 +53,7 @@ class Reader:
 
     def named(self, label):
         components = self.result.components
-        self.component = components.get(label) or list(components.values())[-1]
+        self.component = components.get(label.removesuffix("-part")) or list(components.values())[-1]
         return self.component
 
     def read(self, sentence):
@@ -132,6 +132,21 @@ def _stations(r):
 @claim(r"The final _ model included _(?: alone|, with a random year × \w+ effect)?")
 def _terms(r, label, terms):
     assert items(terms) == [" × ".join(term) for term in r.named(label).final.terms]
+
+
+@claim("The final zero-part model had (?:only a constant|no terms, only a constant)")
+def _no_terms(r):
+    assert not r.named("zero").final.terms
+
+
+@claim("Of the sets in the fit, # had no catch")
+def _zeros(r):
+    return [r.sets["sharks"].iloc[r.evidence.residuals["count"].sets].eq(0).mean()]
+
+
+@claim("The fitted probability of a zero averaged #, of which extra zeros made up .*")
+def _fitted_zeros(r):
+    return [1 - r.evidence.residuals["count"].chance_of_catch.mean()]
 
 
 @claim("Its deviance per DF was # _ that of the null model")
@@ -251,7 +266,7 @@ def _correlation(r):
     return [r.result.estimate.r]
 
 
-@claim(r"(?:On average the index|Over the years with an index, it) _ by # a year \(log-linear regression, p (?:= )?#\)")
+@claim(r"(?:On average the index|Over .*, it) _ by # a year \(log-linear regression, p (?:= )?#\)")
 def _clear_trend(r, direction):
     _, changes, line = r.trend()
     assert line.pvalue < 0.05

@@ -22,12 +22,13 @@ MODELS = [
     {"preset": "sas", "year": "competes"},
     {"random": "year-interactions"},
     {"average": "predictions"},
+    {"family": "zero-inflated-poisson"},
     {"average": "predictions", "family": "poisson", "interactions": True},
 ]
 # Sentences whose numbers are settings or constants.
 FIXED = re.compile(
-    r"Type 3|at the 5% level|95% confidence limits were|fixed at 1|set to 1|at least 1% of|probability of 1"
-    r"|has two components|one observation for|one unit of effort|removed one at a time|Two-way|only one"
+    r"Type 3|at the 5% level|95% confidence limits of|fixed at 1|set to 1|at least 1% of|probability of 1"
+    r"|has two components|two parts|one observation for|one unit of effort|removed one at a time|Two-way|only one|estimated at 0"
     r"|best-ranked one|^- \*Depth\*|^- \*Station\*: S"
 )
 HAS_NUMBER = re.compile(r"\d|\b(" + "|".join(SMALL[1:]) + r")\b", re.IGNORECASE)

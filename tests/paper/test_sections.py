@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from cpue_lib import CpueError, Paper
+from cpue_lib.paper.words import SHIPPED, texts_in
 from tests.paper.reading import dangling, labels, plain, whole, words
 from tests.papers import simulate, write_analysis
 
@@ -88,3 +89,8 @@ def test_a_released_text_does_not_describe_an_estimator_that_it_never_knew(tmp_p
     assert "over a frame that is the same in every year" in methods
     assert "LS-mean" not in methods
     assert "V(c)" not in methods
+
+
+def test_every_source_that_a_text_can_cite_is_in_the_bibliography():
+    texts = "\n".join(path.read_text("utf-8") for path in texts_in(SHIPPED).values())
+    assert not dangling(" ".join(re.findall(r"@[a-z]+\d{4}", texts)))

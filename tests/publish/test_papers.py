@@ -73,7 +73,7 @@ def test_a_whole_paper_in_three_formats(rendered, name):
     assert set(captions) <= set(outputs.captions("pdf"))
     for kind in KINDS:
         text = outputs.text(kind)
-        assert not re.search(r"\bnan\b|\bNone\b(?! of|\s*[\d−])|:::|\{#|@(tbl|fig)", text)
+        assert not re.search(r"\bnan\b|\bNone\b(?! of|\s*[\d−W])|:::|\{#|@(tbl|fig)", text)
         assert all(part in text for part in ("Summary", "References", "Lo, N. C. H.", "Provenance"))
     for label in re.findall(r'id="((?:tbl|fig)-[a-z0-9-]+)"', outputs.source):
         assert f'href="#{label}"' in outputs.source, f"the text never cites {label}"

@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.markdown import Markdown
 from cpue_lib.paper.words import Words
-from cpue_lib.spec.families import BINOMIAL, POSITIVE
-
-ZERO = "zero"
+from cpue_lib.spec.families import BINOMIAL, POSITIVE, ZERO
 
 
 def choices(own: Facts, first: Facts) -> Facts:
@@ -56,6 +54,8 @@ def _model(own: Facts, first: Facts) -> Facts:
     return {
         "weighting": _weighting(own),
         "binomial_rows": rows,
+        "model_kind": _model_kind(own),
+        "shape_by": "restricted maximum likelihood" if _restricted(own) else "maximum likelihood",
         "ranks_by_deviance": _structure(own) == "delta" and model.selection == "forward",
         "count_variance": _count_variance(own),
         "only_first_tried_interactions": tried_none and first["model"].interactions,
@@ -63,6 +63,19 @@ def _model(own: Facts, first: Facts) -> Facts:
         "mixed_binomial": conventions.mixed_binomial if model.may_be_mixed(BINOMIAL) else None,
         "mixed_positive": model.may_be_mixed(POSITIVE),
     }
+
+
+def _has_smooths(own: Facts) -> bool:
+    return "smooths" in own["parts"] and bool(own["parts"]["smooths"]["by_model"])
+
+
+def _restricted(own: Facts) -> bool:
+    return _has_smooths(own) and bool(own["parts"]["smooths"]["restricted"])
+
+
+def _model_kind(own: Facts) -> str:
+    kind = "additive" if _has_smooths(own) else "linear"
+    return f"{kind} mixed" if "random_effects" in own["parts"] else kind
 
 
 def _count_variance(own: Facts) -> str | None:
@@ -88,6 +101,7 @@ def _averaging(own: Facts, first: Facts) -> Facts:
         "has_random_effects": "random_effects" in own["worded_parts"]
         or any(component["random"] for component in own["components"].values()),
         "containment_df": model.may_be_mixed(POSITIVE) and conventions.correction_df == "containment",
+        "shape_is": _shape_is(own),
         "standard_errors": _standard_errors(own, first),
         "binomial_scale": conventions.binomial_scale if has_scale else None,
     }
@@ -114,6 +128,13 @@ def _frame_is(own: Facts) -> str | None:
     if frame.file:
         return "cells with areas" if frame.area else "cells"
     return "weighted sets" if own["model"].weights == "area" else "sets"
+
+
+def _shape_is(own: Facts) -> str | None:
+    """What the variance of the index makes of the negative binomial shape."""
+    if own["model"].family != "negative-binomial":
+        return None
+    return "uncertain" if "random_effects" in own["parts"] and not _restricted(own) else "held"
 
 
 def _standard_errors(own: Facts, first: Facts) -> str | None:

@@ -10,7 +10,7 @@ from cpue_lib.paper.markdown import Markdown
 def choices(indices: Sequence[Facts]) -> Facts:
     several = len(indices) > 1
     in_full = [own for own in indices if not own["report"].brief]
-    examined = _distinct(each["label"] for own in in_full for each in own["fitted_components"])
+    examined = _distinct(each["response_label"] for own in in_full for each in own["fitted_components"])
     return {
         "several": several,
         "subheading": Markdown("###" if several else "##"),

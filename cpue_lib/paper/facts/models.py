@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from cpue_lib.paper.labels import component_label, family_label, formula, term_label
+from cpue_lib.paper.labels import component_label, family_label, formula, response_label, term_label
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.models import FAILURES, YEAR, ComponentView, SetAsideView
 
@@ -56,6 +56,7 @@ def _component(view: IndexView, part: ComponentView) -> dict[str, Any]:
     return {
         "name": part.name,
         "label": component_label(view, part.name),
+        "response_label": response_label(view, part.name),
         "terms": [term_label(view, term) for term in part.terms],
         "formula": formula(view, part.terms),
         "dropped": [

@@ -1,12 +1,13 @@
 """Tables of model selection and of the final models."""
 
-from cpue_lib.paper.labels import component_label, family_label, formula, term_label
+from cpue_lib.paper.labels import component_label, family_label, formula, response_label, term_label
 from cpue_lib.paper.numbers import WHOLE, P, each, fitting, percent, places, shared_places
 from cpue_lib.paper.tables.table import Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.models import FAILURES, ComponentView, Criteria, Step
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER
+from cpue_lib.spec.families import ZERO
 
 _SHAPES = {"theta": "Shape θ", "power": "Power ξ"}
 _CRITERIA = (Column("−2 LL", places(1)), Column("AIC", places(1)), Column("BIC", places(1)))
@@ -68,7 +69,7 @@ def _criteria(criteria: Criteria | None) -> tuple[float, ...]:
 def _kinds(view: IndexView) -> dict[str, str]:
     """The kind of likelihood behind each component's criteria."""
     fits = {name: part.fit for name, part in view.components.items()}
-    return {component_label(view, n): fit.criteria.kind for n, fit in fits.items() if fit and fit.criteria}
+    return {response_label(view, n): fit.criteria.kind for n, fit in fits.items() if fit and fit.criteria}
 
 
 def mixed(view: IndexView, words: Words) -> list[Table]:
@@ -93,14 +94,14 @@ def mixed(view: IndexView, words: Words) -> list[Table]:
 
 
 def final(view: IndexView, words: Words) -> list[Table]:
-    fits = [(part, part.fit) for part in view.components.values() if part.fit]
+    """A zero part is fitted with its count part, and has no statistics of its own."""
+    fits = [(part, part.fit) for name, part in view.components.items() if part.fit and name != ZERO]
     shapes = list(dict.fromkeys(name for _, fit in fits for name in fit.shapes))
     rows = []
     for part, fit in fits:
         criteria = _criteria(fit.criteria if fit.df or fit.random else None)
-        rows.append(
-            Row((_heading(view, part), fit.n, fit.df, fit.scale, *map(fit.shapes.get, shapes), *criteria))
-        )
+        heading = f"{capital(response_label(view, part.name))} model"
+        rows.append(Row((heading, fit.n, fit.df, fit.scale, *map(fit.shapes.get, shapes), *criteria)))
     columns = (
         Column("Model"),
         Column("Observations", WHOLE),
