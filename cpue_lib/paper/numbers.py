@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from itertools import groupby
 
 from cpue_lib.results.view.withheld import WithheldNumber
@@ -38,7 +39,7 @@ def amount(value: float) -> str:
 
 def given(value: float) -> str:
     """A setting, with every digit that the analyst typed."""
-    return f"{value:,.12f}".rstrip("0").rstrip(".").replace("-", "−")
+    return format(Decimal(f"{value:.14g}"), ",f").replace("-", "−")
 
 
 def percent(share: float) -> str:

@@ -30,7 +30,7 @@ lengths.alt: >-
 
 index.caption: >-
   {% if has_sets %}{{ index_name | capital }} of {{ species }} in the {{ survey }}, with {{ confidence }} confidence limits, and nominal CPUE.
-  {% else %}Index of {{ species }}, with {{ confidence }} confidence limits.
+  {% else %}{{ index_name | capital }} of {{ species }}, with {{ confidence }} confidence limits.
   {% endif %}
   {% if scaled_by %}Each series is {{ index_units }}.{% endif %}
   {% if gaps and withheld_years %}Gaps are years without an index or withheld.

@@ -128,7 +128,7 @@ families.note: >-
 families.not-counts: the catches are not whole numbers
 
 index.caption: >-
-  {% if not has_sets %}The index of {{ species }} by year ({{ units }}).
+  {% if not has_sets %}{{ index_name | capital }} of {{ species }} by year ({{ units }}).
   {% elif units_given %}Nominal CPUE and {{ index_name }} of {{ species }} by year, in {{ units }}.
   {% else %}Nominal CPUE and {{ index_name }} of {{ species }} by year ({{ units }}).
   {% endif %}

@@ -54,3 +54,9 @@ def test_text_and_blanks_in_a_column_of_numbers():
 @given(st.lists(st.text("aA1_+- é", min_size=1, max_size=4), unique=True))
 def test_every_index_gets_its_own_label(names):
     assert len(set(label_suffixes(names).values())) == len(names)
+
+
+def test_a_setting_has_the_digits_that_were_typed_and_no_more():
+    values = [52067.36, 100.0, 1e-7, 100 * 0.07, -2.5, 3e15]
+    written = ["52,067.36", "100", "0.0000001", "7", "−2.5", "3,000,000,000,000,000"]
+    assert [numbers.given(value) for value in values] == written

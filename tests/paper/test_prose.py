@@ -28,8 +28,8 @@ MODELS = [
 # Sentences whose numbers are settings or constants.
 FIXED = re.compile(
     r"Type 3|at the 5% level|95% confidence limits of|fixed at 1|set to 1|at least 1% of|probability of 1"
-    r"|has two components|two parts|one observation for|one unit of effort|removed one at a time|Two-way|only one|estimated at 0"
-    r"|best-ranked one|^- \*Depth\*|^- \*Station\*: S"
+    r"|has two components|two parts|one observation for|one unit of effort|removed one at a time"
+    r"|Two-way|only one|estimated at 0|best-ranked one|^- \*Depth\*|^- \*Station\*: S"
 )
 HAS_NUMBER = re.compile(r"\d|\b(" + "|".join(SMALL[1:]) + r")\b", re.IGNORECASE)
 

@@ -85,7 +85,7 @@ def test_a_whole_paper_in_three_formats(rendered, name):
 def test_the_answer_comes_first_and_the_pages_are_filled(rendered, name):
     _, outputs = rendered(name)
     assert "Summary" in outputs.pages[1]
-    assert re.search(r"Figure\s1\.\s+(Standardized i|I)ndex of", outputs.pages[1])
+    assert re.search(r"Figure\s1\.\s+\w+ (index|mean) of", outputs.pages[1])
     main = outputs.text("pdf").partition("Appendix A:")[0]
     assert not re.search(r"Figure\s\d+\.\s+(\w+ residuals|Annual influence|Retrospective)", main)
     for number, words in enumerate(outputs.words[1:-1], 1):

@@ -26,6 +26,7 @@ def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
         "years_differ_in_source": any(each["year_as"] != own["year_as"] for each in with_sets),
         "catch_from": _catch_from(own, with_sets),
         "picks_a_species": any(data.animals and data.animals.where for data in sources),
+        "catch_is_a_rate": not own["effort_as"] and own["catch"] % 1 != 0,  # so that its total means nothing
         "units_given": bool(own["analysis"].data.units),
         "stage_size": _stage_size(own),
         "only_first_lost_records": _lost_records(first) and not _lost_records(own),

@@ -14,7 +14,6 @@ def choices(own: Facts, first: Facts) -> Facts:
         "new_subject": new_subject,
         "structure": _structure(own),
         "scaled_by": {"mean": "mean", "max": "maximum"}.get(own["report"].scale),
-        "index_name": "standardized index" if own["has_model"] else "index",
         "selects_terms": own["has_model"] and own["model"].selection != "none",
         "correlates_components": _correlates_components(own),
     }

@@ -17,6 +17,7 @@ def choices(own: Facts, first: Facts, words: Words) -> Facts:
         "fitted_components": [each for each in components.values() if each["fit"]],
         "mixed_components": [each for each in components.values() if each["random"]],
         "has_interactions": any("×" in each["formula"] for each in components.values()),
+        "index_name": _index_name(own, words),
         "same_data": same_data,
         "repeats_sampling": own is not first and own["report"].brief and same_data,
         "family_labels": [family["label"] for family in own["families"]],
@@ -25,6 +26,16 @@ def choices(own: Facts, first: Facts, words: Words) -> Facts:
         **_series(own),
         **_checks(own, words),
     }
+
+
+def _index_name(own: Facts, words: Words) -> str:
+    """Without a model, the part that makes the index names it, in NAME-index-name.md."""
+    if own["has_model"]:
+        return "standardized index"
+    for part in own["parts"]:
+        if words.has(f"{part}-index-name"):
+            return words.markdown(f"{part}-index-name")
+    return "index"
 
 
 def _series(own: Facts) -> Facts:

@@ -185,6 +185,9 @@ class Sheet:
                 if not axis.get_label_text():
                     axis.set_label_coords(0, 0)  # or every tick would be measured to place an empty label
             axes.set_position((left / WIDTH, 1 - (top + height) / total, width / WIDTH, height / total))
+        titled = [axes for axes in self._boxes if axes.get_title("left")]
+        if len(titled) == 1:  # a lone panel needs no letter
+            titled[0].set_title(titled[0].get_title("left").removeprefix("(a) "), pad=4, **_TIGHT)
         for legend, top in self._legends:
             legend.set_bbox_to_anchor((0.53, 1 - top / total))
         return self.figure
