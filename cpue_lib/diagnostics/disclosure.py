@@ -16,11 +16,15 @@ from cpue_lib.models.rows import SetAside, Term
 from cpue_lib.survey.result import Survey
 from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
+MOST_RANDOM_LEVELS = 40
+
 
 class Guard(Protocol):
     """What only the whole paper knows: the cells that it shows already, and the vessels' names."""
 
     def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask: ...
+
+    def sets_of_part(self, part: str, cell: Ints, cells: int, withheld: Mask | None) -> Mask: ...
 
     def animals(self, cell: Ints, cells: int, withheld: Mask | None) -> Mask: ...
 
@@ -104,6 +108,12 @@ class Disclosure:
             table.loc[self.years, list(OF_SETS)] = np.nan
             table.loc[self.index_years, table.columns[1:]] = np.nan
         return table
+
+
+def is_tabulated(result: IndexResult, variable: str) -> bool:
+    """A factor of many levels that is only a random effect, such as trip, is not described level by level."""
+    many = result.survey.variables[variable].size > MOST_RANDOM_LEVELS
+    return not (many and variable in result.analysis.model.random_only)
 
 
 def public_table(result: IndexResult) -> pd.DataFrame:

@@ -108,6 +108,13 @@ def test_two_indices_one_vessel_apart_keep_their_series(tmp_path):
     assert json.loads(files["diagnostics.json"])["checks"]["proportion_positive"]["figure"] is None
 
 
+def test_a_thin_removal_that_all_indices_make_takes_only_the_number_read_with_it(tmp_path):
+    keep = [{"where": "boat != 'Hull Zq6'", "because": "doubts"}, {"where": "depth < 45", "because": "deep"}]
+    views = views_of(confidential(tmp_path, keep=keep, indices={"sas": {"model": {"preset": "sas"}}}))
+    for sets in (view.sets for view in views.values()):
+        assert np.isnan([sets.read, *(one.count for one in sets.account.removals)]).tolist() == [1, 1, 0]
+
+
 def test_lengths_cannot_be_solved_for(tmp_path):
     sets, random = observed(), np.random.RandomState(2)
     animals = sets.loc[sets.index.repeat(sets["sharks"]), ["id", "year", "boat"]].reset_index(drop=True)

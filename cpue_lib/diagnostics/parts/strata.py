@@ -7,7 +7,7 @@ from cpue_lib.index.stratified import StratifiedMean
 
 
 def checks(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> dict[str, Check]:
-    found = {"unsampled_strata": above((part.n == 0).any(axis=1).sum(), 0)}
+    found = {"unsampled_strata": above((part.n[~disclosure.years] == 0).any(axis=1).sum(), 0)}
     if not result.analysis.confidential:  # a single set is a single vessel's
         found["single_strata"] = above((part.n == 1).any(axis=1).sum(), 0)
     return found

@@ -50,7 +50,7 @@ def view(found: Agreement, result: IndexResult, disclosure: Disclosure) -> Combi
             MemberView(
                 name=name,
                 kind=kind,
-                source=source,
+                source=disclosure.text(source),
                 revision=part.members[name].revision,
                 years=index.index.tolist(),
                 index=(index * combined[index.index].mean() / index.mean()).tolist(),

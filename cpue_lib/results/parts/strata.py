@@ -48,7 +48,7 @@ def view(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> S
     return StrataView(
         strata=strata,
         series=series,
-        unsampled=_years_by_stratum(part.n == 0, names, result.years),
+        unsampled=_years_by_stratum((part.n == 0) & ~disclosure.years[:, None], names, result.years),
         single=None if confidential else _years_by_stratum(part.n == 1, names, result.years),
         contributions=None if confidential else part.weight * np.nan_to_num(part.mean),
         to_model=to_model,

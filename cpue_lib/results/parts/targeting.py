@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.arrays import Floats, Ints
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.targeting import CUTOFFS, TripSelection
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER
-from cpue_lib.survey.rule_of_three import FEWEST_VESSELS, too_few_vessels
+from cpue_lib.survey.result import Survey
+from cpue_lib.survey.rule_of_three import too_few_vessels
 
 IN_REGRESSION = ("used", "infinite")  # statuses of a species
 _COUNTS = ("sets", "with_target", "kept", "kept_with_target")
@@ -23,7 +24,7 @@ class TargetingView:
     intercept: float
     cutoff: float
     cutoffs: Floats
-    above: Ints | None  # the number of sets above each cutoff; None where the totals are withheld
+    above: Ints | None  # the sets above each cutoff; in tens if confidential, and None without totals
     totals: dict[str, float]  # the counts of `by_year` over all years, and `predicted`
     by_year: pd.DataFrame  # year, sets, with_target, kept and kept_with_target; NaN where withheld
 
@@ -32,22 +33,30 @@ def view(part: TripSelection, result: IndexResult, disclosure: Disclosure) -> Ta
     by_year, species = _by_year(part), part.species.copy()
     totals: dict[str, float] = {name: int(by_year[name].sum()) for name in _COUNTS}
     totals["predicted"] = int(part.predicted.sum())
-    exposed = False
-    if (vessel := part.before.vessel) is not None:
-        few = [bool(too_few_vessels(vessel, own.astype(np.intp), 2).any()) for own in part.present.T]
-        species.loc[few, ["share", "coefficient", "se"]] = np.nan
-        species.loc[few, "status"] = "withheld"
-        species["name"] = species["name"].map(disclosure.text)
-        exposed = disclosure.totals or _gives_a_removal_away(result)
-        of_kept = np.isin(part.before.years, result.years[disclosure.years])
-        by_year = by_year.astype(dict.fromkeys(_COUNTS, float))
-        by_year.loc[of_kept, ["kept", "kept_with_target"]] = np.nan
-        by_year.loc[exposed | _hidden_before(part, vessel, of_kept), ["sets", "with_target"]] = np.nan
-    if exposed:
+    guard, vessel = disclosure.guard, part.before.vessel
+    if guard is None or vessel is None:
+        return TargetingView(species, part.intercept, part.cutoff, CUTOFFS, part.above, totals, by_year)
+
+    few = [bool(too_few_vessels(vessel, own.astype(np.intp), 2).any()) for own in part.present.T]
+    species.loc[few, ["share", "coefficient", "se"]] = np.nan
+    species.loc[few, "status"] = "withheld"
+    species["name"] = species["name"].map(disclosure.text)
+    year, of_kept = part.before.year, np.isin(part.before.years, result.years[disclosure.years])
+    (no_totals,) = guard.sets_of_part("targeting", np.zeros_like(year), 1, np.array([disclosure.totals]))
+    by_year = by_year.astype(dict.fromkeys(_COUNTS, float))
+    by_year.loc[of_kept, ["kept", "kept_with_target"]] = np.nan
+    by_year.loc[guard.sets_of_part("targeting", year, len(of_kept), of_kept), ["sets", "with_target"]] = (
+        np.nan
+    )
+    if no_totals:
         totals = dict.fromkeys(totals, WITHHELD_NUMBER)
         species["share"] = np.nan  # exact shares would give the number of sets
-    above = None if exposed else part.above
+    above = None if no_totals else part.above.round(-1)  # the step between two cutoffs may be one vessel's
     return TargetingView(species, part.intercept, part.cutoff, CUTOFFS, above, totals, by_year)
+
+
+def further_sets(part: TripSelection) -> Survey:
+    return part.before
 
 
 def _by_year(part: TripSelection) -> pd.DataFrame:
@@ -55,25 +64,6 @@ def _by_year(part: TripSelection) -> pd.DataFrame:
     chosen = (np.ones(len(survey), bool), target, part.kept, part.kept & target)
     counts = (np.bincount(survey.year[sets], minlength=len(survey.years)) for sets in chosen)
     return pd.DataFrame({"year": survey.years, **dict(zip(_COUNTS, counts, strict=True))})
-
-
-def _gives_a_removal_away(result: IndexResult) -> bool:
-    """The sets of one or two vessels, removed for any reason, would follow from the counts on either side."""
-    return any(one.count and len(one.vessels) < FEWEST_VESSELS for one in result.survey.account.removals)
-
-
-def _hidden_before(part: TripSelection, vessel: Ints, of_kept: Mask) -> Mask:
-    """A reader can subtract the kept sets, so the dropped ones must cover three vessels too.
-
-    That holds for each year shown, and for the hidden years together, whose sum follows from the total.
-    """
-    year, vessel = part.before.year[~part.kept], vessel[~part.kept]
-    hidden = of_kept | too_few_vessels(vessel, year, len(of_kept))
-    for further in np.argsort(np.bincount(year, minlength=len(hidden)), kind="stable"):
-        if not too_few_vessels(vessel, hidden[year].astype(np.intp), 2)[1]:
-            break
-        hidden[further] = True
-    return hidden
 
 
 def stored(shown: TargetingView) -> dict[str, object]:

@@ -1,19 +1,22 @@
 """The account of the sets that were read and removed."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import replace
 
 from cpue_lib.diagnostics.disclosure import Disclosure
-from cpue_lib.errors import Problem
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER, blanked
 from cpue_lib.results.withholding.names import MARK, VesselNames
 from cpue_lib.spec.data import Rule
-from cpue_lib.survey.result import Account, Quoting, Removal
+from cpue_lib.survey.result import Account, Removal
 from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 
-def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames, alone: bool) -> Account:
-    """`alone` says whether the paper has no other index, whose account a reader could set against this."""
+def account_view(
+    result: IndexResult, disclosure: Disclosure, names: VesselNames, paper: Iterable[IndexResult]
+) -> Account:
+    """`paper` has all the indices, whose tables a reader could set against this account."""
     account, analysis = result.survey.account, result.analysis
     if disclosure.guard is None:
         return account
@@ -21,12 +24,10 @@ def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames
     reasons = {rule.because: names.reason(rule) for rule in rules}
     conditions = {rule.where.text: names.reason(rule) for rule in rules}
 
-    small = [one for one in account.removals if one.count and len(one.vessels) < FEWEST_VESSELS]
-    exposed = bool(small) and len(frozenset().union(*(one.vessels for one in small))) < FEWEST_VESSELS
-    everything = disclosure.totals or (bool(small) and not alone)
+    withheld, read_is_withheld = _withheld_removals(result, disclosure, paper)
 
     def removal(one: Removal) -> Removal:
-        hidden = everything or one in small
+        hidden = one in withheld
         subject = reasons.get(one.subject) or names.text(one.subject)
         one = replace(one, subject=subject, rule=one.rule and MARK, undecided=0, vessels=frozenset())
         return blanked(one, "count") if hidden else one
@@ -41,7 +42,7 @@ def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames
             name: tuple((names.text(old), names.text(new)) for old, new in account.merged_levels[name])
             for name in named
         },
-        warnings=tuple(_discreet(warning, names) for warning in account.warnings),
+        warnings=tuple(map(names.warning, account.warnings)),
         doubtful_levels=(),  # a rare level is one of few vessels
         dropped_repeats={names.text(file): rows for file, rows in account.dropped_repeats.items()},
         missing_codes={
@@ -50,13 +51,29 @@ def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames
             if column.casefold() not in names.columns
         },
     )
-    by_survey_exposed = bool(analysis.surveys) and (bool(small) or disclosure.withheld_levels("survey").any())
-    if exposed or everything or by_survey_exposed:
+    if read_is_withheld:
         return replace(blanked(shown, "file_rows"), sets_read=dict.fromkeys(shown.sets_read, WITHHELD_NUMBER))
     return shown
 
 
-def _discreet(warning: Problem, names: VesselNames) -> Problem:
-    if isinstance(warning, Quoting):
-        warning = warning.discreet
-    return Problem(*map(names.text, (warning.place, warning.cause, warning.remedy)))
+def _withheld_removals(
+    result: IndexResult, disclosure: Disclosure, paper: Iterable[IndexResult]
+) -> tuple[list[Removal], bool]:
+    """The removals whose counts are withheld, and whether the number of sets read is."""
+    removals = [one for one in result.survey.account.removals if one.count]
+    thin = [one for one in removals if len(one.vessels) < FEWEST_VESSELS]
+    # The sets of a removal that another index does not make may stand in that index's tables.
+    others = [other.survey.account.removals for other in paper if _files(other) & _files(result)]
+    own = [one for one in removals if not all(one in theirs for theirs in others)]
+    if disclosure.totals or any(one in thin for one in own):
+        return removals, True
+    between_them = frozenset().union(*(one.vessels for one in thin))
+    read_is_withheld = bool(thin) and len(between_them) < FEWEST_VESSELS
+    if result.analysis.surveys:  # then it is given by survey
+        read_is_withheld = bool(thin) or bool(disclosure.withheld_levels("survey").any())
+    return thin + (own if len(own) > 1 else []), read_is_withheld  # a single one follows from the totals
+
+
+def _files(result: IndexResult) -> set[str]:
+    sources = result.analysis.sources.values() if result.has_sets else ()
+    return {os.path.normpath(data.sets.file) for data in sources if data.sets}

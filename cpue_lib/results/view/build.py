@@ -1,6 +1,6 @@
 """From complete results to their public view. Nothing is withheld anywhere else."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +34,7 @@ def public_views(
     names, examine = VesselNames.of(results.values()), gather if diagnose else of_parts
     with threadpool_limits(1):  # one thread gives the same bits on every run
         return {
-            name: index_view(examine(results[name], disclosure), disclosure, names, alone=len(results) == 1)
+            name: index_view(examine(results[name], disclosure), disclosure, names, results.values())
             for name, disclosure in decide(spec, results, names).items()
         }
 
@@ -45,13 +45,15 @@ def public_view(result: IndexResult) -> IndexView:
     return public_views(spec, {result.name: result})[result.name]
 
 
-def index_view(evidence: Evidence, disclosure: Disclosure, names: VesselNames, alone: bool) -> IndexView:
+def index_view(
+    evidence: Evidence, disclosure: Disclosure, names: VesselNames, paper: Iterable[IndexResult]
+) -> IndexView:
     result = evidence.result
     analysis, table = names.settings(result.analysis), disclosure.table(result)
     components = {name: component_view(result, part, disclosure) for name, part in result.components.items()}
     sets, diagnostics = None, DiagnosticsView()
     if result.has_sets:
-        sets = sets_view(result, analysis, account_view(result, disclosure, names, alone), disclosure)
+        sets = sets_view(result, analysis, account_view(result, disclosure, names, paper), disclosure)
     if sets and components:
         diagnostics = diagnostics_view(evidence, sets, components, disclosure)
     covariance = result.estimate.log_covariance.copy()
@@ -80,6 +82,7 @@ def index_view(evidence: Evidence, disclosure: Disclosure, names: VesselNames, a
         frame=_frame(result, disclosure),
         disconnected=result.disconnected,
         detached_years={y: name for y, name in result.detached_years.items() if y not in withheld.years},
+        warnings=tuple(map(names.warning, result.warnings)),
         checks=evidence.checks,
         sets=sets,
         components=components,

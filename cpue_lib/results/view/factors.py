@@ -29,6 +29,10 @@ class FactorView:
     frequencies: pd.DataFrame  # by group, with the column 'withheld'
     coverage: Floats  # years × groups: the share of the year's sets; NaN where withheld
 
+    @classmethod
+    def of_size(cls, size: int) -> "FactorView":
+        return cls(size, 1, (), {}, None, (), pd.DataFrame(), np.zeros((0, 0)))
+
 
 def factor_view(result: IndexResult, name: str, factor: Factor | None, disclosure: Disclosure) -> FactorView:
     """`factor` is its section of the analysis, without the names of vessels."""

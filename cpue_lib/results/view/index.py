@@ -44,6 +44,7 @@ class IndexView:
     frame: FrameView | None
     disconnected: dict[str, tuple[int, ...]]  # factors, with the years that share no level with the others
     detached_years: dict[int, str]  # those that lost their index by it, each with the factor
+    warnings: tuple[Problem, ...]  # for the author
     checks: dict[str, Check]
     sets: SetsView | None  # None where the index is made from other indices
     components: dict[str, ComponentView]  # empty without a model
@@ -55,10 +56,6 @@ class IndexView:
     @property
     def title(self) -> str:
         return self.analysis.title or ("Base" if self.name == BASE else self.name)
-
-    @property
-    def warnings(self) -> tuple[Problem, ...]:
-        return self.sets.account.warnings if self.sets else ()
 
     @property
     def described(self) -> SetsView:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpue_lib.arrays import Floats
 from cpue_lib.diagnostics.description import box_quantiles, groups_of, running_means
-from cpue_lib.diagnostics.disclosure import Disclosure
+from cpue_lib.diagnostics.disclosure import Disclosure, is_tabulated
 from cpue_lib.diagnostics.residuals import Residuals
 from cpue_lib.diagnostics.significance import normal_quantiles
 from cpue_lib.index.result import IndexResult
@@ -43,7 +43,7 @@ def residuals_view(
     sets, linear, residual = own.sets[order], own.linear[order], own.residual[order]
     boxes = {}
     for name, variable in survey.variables.items():
-        if name not in result.excluded:
+        if name not in result.excluded and is_tabulated(result, name):
             level, names = groups_of(variable)
             boxes[name] = box_quantiles(residual, level[sets], len(names))
             hidden = disclosure.withheld_levels(name) | disclosure.too_few(level[sets], len(names), sets)

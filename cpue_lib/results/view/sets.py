@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.diagnostics.disclosure import Disclosure
+from cpue_lib.diagnostics.disclosure import Disclosure, is_tabulated
 from cpue_lib.diagnostics.significance import SignedRank, signed_rank
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.view.factors import FactorView, factor_view
@@ -27,6 +27,7 @@ class SetsView:
     account: Account
     digest: str  # the same for two indices that model the same values
     factors: dict[str, FactorView]
+    untabulated: dict[str, FactorView]  # random effects of many levels, with their size alone
     map: MapCells | None
     lengths: LengthsView | None
     paired: dict[str, SignedRank | None]  # None where withheld
@@ -34,7 +35,7 @@ class SetsView:
 
 def sets_view(result: IndexResult, analysis: Analysis, account: Account, disclosure: Disclosure) -> SetsView:
     """`analysis` and `account` are those that may be shown."""
-    survey = result.survey
+    survey, names = result.survey, list(result.survey.variables)[1:]
     positive, read = int((survey.catch > 0).sum()), sum(account.sets_read.values())
     view = SetsView(
         read=read if np.isfinite(read) else WITHHELD_NUMBER,
@@ -46,7 +47,13 @@ def sets_view(result: IndexResult, analysis: Analysis, account: Account, disclos
         digest=_digest(survey),
         factors={
             name: factor_view(result, name, analysis.factors.get(name), disclosure)
-            for name in list(survey.variables)[1:]
+            for name in names
+            if is_tabulated(result, name)
+        },
+        untabulated={
+            name: FactorView.of_size(survey.variables[name].size)
+            for name in names
+            if not is_tabulated(result, name)
         },
         paired={name: _paired(catches, disclosure) for name, catches in survey.pairs.items()},
         map=map_cells(survey, analysis.report.map_cell, disclosure),

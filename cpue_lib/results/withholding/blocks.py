@@ -60,7 +60,8 @@ class Blocks:
         core = _fingerprints(by_cell[:, thick])
         found = np.zeros(len(core), bool)
         later, earlier = (by_cell[shown:] @ by_cell[:shown].T).nonzero()
-        for cell, twin in zip(later + shown, earlier, strict=True):
-            if core[cell] == core[twin] and (apart := np.setxor1d(members[cell], members[twin])).size:
+        alike = core[later + shown] == core[earlier]
+        for cell, twin in zip(later[alike] + shown, earlier[alike], strict=True):
+            if (apart := np.setxor1d(members[cell], members[twin])).size:
                 found[cell] |= len({one for block in apart for one in self.vessels[block]}) < FEWEST_VESSELS
         return found

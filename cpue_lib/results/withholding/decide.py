@@ -5,7 +5,7 @@ give something away, with all that came before it, is withheld. So the choice re
 and never on what a withheld cell caught.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,15 @@ import pandas as pd
 
 from cpue_lib.arrays import Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
-from cpue_lib.diagnostics.disclosure import Disclosure
+from cpue_lib.diagnostics.disclosure import Disclosure, is_tabulated
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import YEAR
+from cpue_lib.plugins import hook
 from cpue_lib.results.withholding.ledger import Ledger
 from cpue_lib.results.withholding.names import VesselNames
+from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
+from cpue_lib.survey.result import Survey
 from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
 
@@ -34,6 +37,9 @@ class _Guard:
     def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask:
         return self.of_sets.about(topic).withhold(self.index, cell, cells, withheld)
 
+    def sets_of_part(self, part: str, cell: Ints, cells: int, withheld: Mask | None) -> Mask:
+        return self.of_sets.about("").withhold((self.index, part), cell, cells, withheld)
+
     def animals(self, cell: Ints, cells: int, withheld: Mask | None) -> Mask:
         return self.of_animals.withhold(self.index, cell, cells, withheld)
 
@@ -46,9 +52,9 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
     guarded = {name: one for name, one in results.items() if one.sets and one.sets.vessel is not None}
     if not guarded:
         return found
-    records = {name: _sets(spec, result) for name, result in guarded.items()}
-    sets = Ledger.of(records)
-    animals = Ledger.of({name: _animals(result, records[name]) for name, result in guarded.items()})
+    records = {name: _sets(spec, result.analysis, result.survey) for name, result in guarded.items()}
+    sets = Ledger.of([*records.items(), *_sets_of_parts(spec, guarded)])
+    animals = Ledger.of([(name, _animals(result, records[name])) for name, result in guarded.items()])
     bare = [name for name, result in guarded.items() if _is_its_totals(result)]
     years = {name: _years(sets, guarded[name]) for name in bare}
     totals = {name: sets.withhold(name, np.zeros(len(own), np.intp), 1)[0] for name, own in records.items()}
@@ -57,7 +63,10 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
         survey, levels = result.survey, {"year": years[name]}
         for variable in list(survey.variables)[1:]:
             level, groups = groups_of(survey.variables[variable])
-            levels[variable] = sets.withhold(name, level, len(groups))
+            if is_tabulated(result, variable):
+                levels[variable] = sets.withhold(name, level, len(groups))
+            else:
+                levels[variable] = np.ones(len(groups), bool)
         found[name] = Disclosure(
             survey,
             years[name],
@@ -78,13 +87,20 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
     return found
 
 
-def _sets(spec: Spec, result: IndexResult) -> pd.DataFrame:
+def _sets(spec: Spec, analysis: Analysis, survey: Survey) -> pd.DataFrame:
     """A set is known by its file and row, whichever index uses it."""
-    survey = result.survey
-    sources = [data.sets for data in result.analysis.sources.values() if data.sets]
+    sources = [data.sets for data in analysis.sources.values() if data.sets]
     files = np.array([f"{spec.resolve(one.file).resolve()} {one.sheet}" for one in sources], object)
     vessels = np.array([*(name.casefold() for name in survey.vessel_names), None], object)
     return pd.DataFrame({"file": files[survey.source], "row": survey.row, "vessel": vessels[survey.vessel]})
+
+
+def _sets_of_parts(spec: Spec, results: Mapping[str, IndexResult]) -> Iterator[tuple[Hashable, pd.DataFrame]]:
+    """Sets that a part describes besides those of its index, such as the trips before their selection."""
+    for index, result in results.items():
+        for name, part in result.parts.items():
+            if further := hook("cpue_lib.results.parts", name, "further_sets"):
+                yield (index, name), _sets(spec, result.analysis, further(part))
 
 
 def _animals(result: IndexResult, sets: pd.DataFrame) -> pd.DataFrame:

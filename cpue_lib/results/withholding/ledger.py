@@ -1,6 +1,6 @@
 """The cells that a paper has shown so far, over all its indices, against which each new table is tested."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,13 +19,14 @@ class Ledger:
     """Its records are sets, or measured animals. Indices that use the same record share it."""
 
     vessel: Ints  # of each record
-    records: dict[str, Ints]  # those of each index
+    records: dict[Hashable, Ints]  # those of each index, or of a part of one
     shown: csr_array  # records × cells
     topics: dict[str, "Ledger"] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, records: Mapping[str, pd.DataFrame]) -> "Ledger":
+    def of(cls, frames: Iterable[tuple[Hashable, pd.DataFrame]]) -> "Ledger":
         """Each index's frame has the column 'vessel', and others that together identify a record."""
+        records = dict(frames)
         every = pd.concat(records.values(), ignore_index=True)
         keys = list(every.columns.drop("vessel"))
         record = every.groupby(keys, sort=False).ngroup().to_numpy(np.intp)
@@ -43,7 +44,12 @@ class Ledger:
         return self.topics.setdefault(topic, Ledger(self.vessel, self.records, self.shown))
 
     def withhold(
-        self, index: str, cell: Ints, cells: int, withheld: Mask | None = None, favoured: Mask | None = None
+        self,
+        index: Hashable,
+        cell: Ints,
+        cells: int,
+        withheld: Mask | None = None,
+        favoured: Mask | None = None,
     ) -> Mask:
         """The cells of one more table that must be withheld. The others count as shown from now on.
 

@@ -16,7 +16,7 @@ from cpue_lib.spec.data import Rule
 from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import Factor
 from cpue_lib.spec.load import Spec
-from cpue_lib.survey.result import Survey
+from cpue_lib.survey.result import Quoting, Survey
 
 MARK = "[withheld]"
 _WORD = re.compile(r"[^\W_]+")
@@ -68,6 +68,13 @@ class VesselNames:
                 start = found[-1].end()
             first += len(found) or 1
         return "".join([*kept, text[start:]])
+
+    def warning(self, warning: Problem) -> Problem:
+        if not self.columns:
+            return warning
+        if isinstance(warning, Quoting):
+            warning = warning.discreet
+        return Problem(*map(self.text, (warning.place, warning.cause, warning.remedy)))
 
     def is_name(self, text: str) -> bool:
         return _words(text) in self._every

@@ -17,7 +17,9 @@ def require_publishable(spec: Spec, results: Mapping[str, IndexResult]) -> None:
             cause = "has fewer than three vessels in every year, so nothing of it can be shown"
             raise refuse(spec.place(name), cause, "Remove 'data.vessel' if the data are not confidential.")
         analysis = result.analysis
-        for key in (name, *analysis.factors, *analysis.surveys, *analysis.stages, *analysis.paired_tests):
+        members = analysis.combine.indices if analysis.combine else {}
+        keys = (*analysis.factors, *analysis.surveys, *analysis.stages, *analysis.paired_tests, *members)
+        for key in (name, *keys):
             if key != BASE and names.text(key) != key:
                 cause = f"'{key}' holds the name of a vessel, and would be published in labels and files"
                 raise refuse(spec.place(name), cause, "Rename it.")

@@ -6,7 +6,7 @@ describes that pair. It exists exactly when some cell tells something new, given
 would tell nothing new if the pair's records were taken away. That cell is withheld.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -28,10 +28,10 @@ def safe_cells(cells: csr_array, vessel: Ints, shown: int) -> Mask:
     safe = ~blocks.near_twins(shown)  # the commonest case, which is quick to find
     nameless = blocks.within()
     named = gram - _gram(blocks.cells[nameless])
-    safe = _without_telling(gram, named, safe)
+    safe = _without_telling(gram, [named], safe)
     for suspects in (_suspect_vessels, _suspect_pairs):
-        for group in suspects(blocks, _whitener(named, safe)):
-            safe = _without_telling(named, gram - _gram(blocks.cells[blocks.within(*group)]), safe)
+        groups = suspects(blocks, _whitener(named, safe))
+        safe = _without_telling(named, (gram - _gram(blocks.cells[blocks.within(*g)]) for g in groups), safe)
     return safe
 
 
@@ -52,10 +52,13 @@ def _is_new(gram: Floats, chosen: Mask) -> Mask:
     return new
 
 
-def _without_telling(gram: Floats, gram_of_others: Floats, safe: Mask) -> Mask:
-    """Withholding one cell can make a later one new, so the test is repeated."""
-    while (telling := _is_new(gram, safe) & ~_is_new(gram_of_others, safe)).any():
-        safe = safe & ~telling
+def _without_telling(gram: Floats, without_each_group: Iterable[Floats], safe: Mask) -> Mask:
+    """Withholding one cell can make a later one new, so each test is repeated."""
+    new = _is_new(gram, safe)
+    for gram_of_others in without_each_group:
+        while (telling := new & ~_is_new(gram_of_others, safe)).any():
+            safe = safe & ~telling
+            new = _is_new(gram, safe)
     return safe
 
 

@@ -9,7 +9,7 @@ from tests.confidential import solvable_for
 
 
 def ledger_of(vessels):
-    return Ledger.of({"all": pd.DataFrame({"row": range(len(vessels)), "vessel": vessels})})
+    return Ledger.of([("all", pd.DataFrame({"row": range(len(vessels)), "vessel": vessels}))])
 
 
 def withheld(vessels, *tables):
