@@ -114,3 +114,11 @@ def test_averaged_predictions_have_their_own_equations(tmp_path, family, predict
 def test_a_line_breaks_only_where_the_survey_was_interrupted(years, drawn):
     _, values = with_gaps(np.array(years), np.array(years))
     assert [None if np.isnan(value) else value for value in values] == drawn
+
+
+def test_a_year_lost_to_a_rule_is_not_said_to_lack_the_rule(tmp_path):
+    sets = simulate()
+    sets.loc[sets["year"] == 2015, "hooks"] = None
+    keep = [{"where": "hooks > 10", "because": "the line was short"}]
+    text = words(Paper(write_analysis(tmp_path, sets, keep=keep)), "sets")
+    assert "Every set of 2015 was removed, for lack of a value that one of the rules needs." in text

@@ -17,6 +17,9 @@ def choices(own: Facts, indices: Sequence[Facts]) -> Facts:
     account, sources = own["account"], own["analysis"].sources.values()
     return {
         "removed": removed,
+        "rule_names": [
+            rule[key] for rule in removed if rule["kind"] == "rule" for key in ("rule", "subject")
+        ],
         "removed_by_survey": any(removal["survey"] for removal in removed),
         "rows_were_summed": math.isfinite(own["read"]) and account.file_rows > own["read"],
         "counts_withheld": not all(math.isfinite(n) for n in (own["read"], *(r["count"] for r in removed))),

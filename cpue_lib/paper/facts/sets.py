@@ -28,7 +28,9 @@ def set_facts(view: IndexView) -> dict[str, Any]:
         "year_as": list(dict.fromkeys(data.year.text for data in sources if data.year)),
         "effort_as": list(dict.fromkeys(data.effort.text for data in sources if data.effort)),
         "data_digest": sets.digest,
-        "factors": [_factor(view, name, factor) for name, factor in sets.factors.items()],
+        "factors": [
+            _factor(view, name, factor) for name, factor in (sets.factors | sets.untabulated).items()
+        ],
         "lengths": sets.lengths and _lengths(view, sets.lengths),
         "paired": sets.paired,
     }
