@@ -7,6 +7,8 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import openpyxl
+import python_calamine
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -38,3 +40,12 @@ def test_every_dependency_is_pinned_to_a_release_that_it_allows():
     for declared, pin in zip(DECLARED, run.lower_bounds(), strict=True):
         name, version = re.fullmatch(r"([\w-]+)==([\d.]+(?:post\d+)?)", pin).groups()
         assert name == declared.name and f">={version}" in str(declared.specifier)
+
+
+def test_the_workbook_reader_takes_the_error_values_of_current_excel(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["catch", "note"], [3, "#SPILL!"]):
+        book.active.append(row)
+    book.active["B2"].data_type = "e"
+    book.save(tmp_path / "sets.xlsx")
+    assert python_calamine.load_workbook(tmp_path / "sets.xlsx").get_sheet_by_index(0).to_python()[1][0] == 3

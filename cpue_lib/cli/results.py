@@ -23,12 +23,13 @@ def fit(analysis: Path, out: Path | None) -> None:
     """
     from tabulate import tabulate
 
-    from cpue_lib.diagnostics.disclosure import public_table, withheld_years
+    from cpue_lib.diagnostics.disclosure import public_table
     from cpue_lib.files import refuse_inside_archive, write_files
     from cpue_lib.index.standardize import fit_spec
     from cpue_lib.results.outline import outline
     from cpue_lib.results.record import result_files
     from cpue_lib.spec.load import load
+    from cpue_lib.survey.rule_of_three import withheld_years
 
     results = fit_spec(load(analysis_file(analysis)))
     warn(warning for result in results.values() for warning in result.warnings)

@@ -3,24 +3,26 @@
 import platform
 import secrets
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from cpue_lib.errors import CpueError, Problem, refuse
-from cpue_lib.files import checksum, file_names, json_bytes, read_text, refuse_inside_archive, unportable
+from cpue_lib.files import file_names, json_bytes, read_text, refuse_inside_archive
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.publish.archive import corrections
 from cpue_lib.publish.archive.bag import write_bag
 from cpue_lib.publish.archive.documents import origin_fault
 from cpue_lib.publish.archive.environment import git_commit, versions
+from cpue_lib.publish.archive.originals import checksums_of, in_source, originals, require_portable
 from cpue_lib.publish.document import Document, open_document
 from cpue_lib.publish.render import render
-from cpue_lib.results.archived import MANIFEST
+from cpue_lib.results.archived import MANIFEST, Archive
 from cpue_lib.results.fingerprint import fingerprint, fingerprints_in
-from cpue_lib.results.manifest import Input, Manifest
+from cpue_lib.results.manifest import Manifest
+from cpue_lib.results.revisions.closeness import close_revision
 from cpue_lib.results.revisions.previous import previous_files
 from cpue_lib.results.revisions.snapshot import input_checksums
 from cpue_lib.results.stored import stored_files
@@ -62,10 +64,10 @@ def create_archive(
     confidential = any(one.confidential for one in spec.indices.values())
     withhold = confidential if withhold is None else withhold
     data = input_checksums(spec)
-    copies, inputs = _originals(document, spec, data, withhold)
-    _require_portable(copies)
-    before = _checksums(copies)
-    results, warnings = _public_results(spec)
+    copies, inputs = originals(document, spec, data, withhold)
+    require_portable(copies)
+    before = checksums_of(copies)
+    results, warnings = _public_results(spec, _predecessors(document, spec))
     warn(warnings)
     salt = secrets.token_hex(16) if confidential else ""
     with tempfile.TemporaryDirectory(prefix="cpue-", ignore_cleanup_errors=True) as scratch:
@@ -83,12 +85,12 @@ def create_archive(
         engine=str(rendered.engine),
         versions=versions(),
         platform=f"{platform.system()} {platform.machine()}",
-        seeds={name: one.model.seed for name, one in spec.indices.items()},
+        seeds={name: (one.combine or one.model).seed for name, one in spec.indices.items()},
         git=git_commit(document.folder, copies.values()),
-        paper=_in_source(document, document.path),
-        analysis=_in_source(document, analysis),
+        paper=in_source(document, document.path),
+        analysis=in_source(document, analysis),
         inputs=inputs,
-        previous=_checksums(previous_files(spec)),
+        previous=checksums_of(previous_files(spec)),
         documents={form: f"data/documents/paper.{form}" for form in documents},
         results={name: f"data/results/{safe}" for name, safe in file_names(results).items()},
         corrections=corrections.NAMES,
@@ -109,18 +111,26 @@ def create_archive(
     return Created(target, manifest, notes)
 
 
-def _public_results(spec: Spec) -> tuple[dict[str, dict[str, bytes]], list[Problem]]:
+def _public_results(spec: Spec, earlier: list[Path]) -> tuple[dict[str, dict[str, bytes]], list[Problem]]:
     """Each index's result files, and warnings of what else the archive would give away."""
     results = fit_spec(spec)
-    files = {name: stored_files(view) for name, view in public_views(spec, results).items()}
-    return files, analysis_warnings(spec, results)
+    views, warnings = public_views(spec, results), analysis_warnings(spec, results)
+    for folder in earlier if any(one.confidential for one in spec.indices.values()) else []:
+        try:
+            warnings += close_revision(Archive(folder), spec, views)
+        except CpueError:
+            cause = "cannot be read, so this revision may differ from it by fewer than three vessels."
+            warnings.append(Problem(str(folder), cause, "'cpue verify' says what is wrong with it."))
+    return {name: stored_files(view) for name, view in views.items()}, warnings
 
 
-def _require_portable(copies: Mapping[str, Path]) -> None:
-    remedy = "Rename it, also where the paper or the analysis refers to it. An archive must open anywhere."
-    found = unportable(copies)
-    if found:
-        raise CpueError(*(Problem(str(copies[name]), cause, remedy) for name, cause in found.items()))
+def _predecessors(document: Document, spec: Spec) -> list[Path]:
+    """The latest numbered revision, and the archives that the paper compares itself with."""
+    named = [one.report.previous for one in spec.indices.values()]
+    folders = [spec.resolve(previous.archive) for previous in named if previous and previous.archive]
+    if document.number and (latest := _next_revision(document) - 1):
+        folders.append(_shelf(document) / str(latest))
+    return list(dict.fromkeys(folder.resolve() for folder in folders))
 
 
 def _shelf(document: Document) -> Path:
@@ -133,45 +143,6 @@ def _shelf(document: Document) -> Path:
 def _next_revision(document: Document) -> int:
     taken = [path.name for path in _shelf(document).glob("*")]
     return 1 + max((int(name) for name in taken if name.isdecimal()), default=0)
-
-
-def _in_source(document: Document, path: Path) -> str:
-    return f"data/source/{path.relative_to(document.root).as_posix()}"
-
-
-def _originals(
-    document: Document, spec: Spec, data: Mapping[str, str], withhold: bool
-) -> tuple[dict[str, Path], list[Input]]:
-    """The files to copy, by their place in the archive. Those inside the project keep its layout."""
-    root = document.root
-    copies = {f"data/source/{name}": path for name, path in document.sources().items()}
-    for name in ("paper.qmd", "analysis.yml"):
-        copies[_in_source(document, document.folder / name)] = document.folder / name
-    if withhold:  # also under any other name
-        copies = {
-            name: copies[name] for name, digest in _checksums(copies).items() if digest not in data.values()
-        }
-    tables = [p.csv for one in spec.indices.values() if (p := one.report.previous) and p.csv]
-    placed: dict[Path, str] = {}
-    for declared in [*([] if withhold else data), *tables]:
-        path = spec.resolve(declared).resolve()
-        if path.is_relative_to(root):
-            placed[path] = f"data/source/{path.relative_to(root).as_posix()}"
-        else:
-            placed.setdefault(path, f"data/inputs/{len(placed) + 1}/{spec.resolve(declared).name}")
-    paths = {declared: spec.resolve(declared).resolve() for declared in data}
-    inputs = [
-        Input(declared=name, sha256=data[name], size=path.stat().st_size, archived=placed.get(path))
-        for name, path in paths.items()
-    ]
-    return copies | {name: path for path, name in placed.items()}, inputs
-
-
-def _checksums(paths: Mapping[str, Path]) -> dict[str, str]:
-    try:
-        return {name: checksum(path) for name, path in paths.items()}
-    except OSError as error:
-        raise refuse(error.filename, f"cannot be read ({error.strerror})", "Check the path.") from None
 
 
 def _authors(given: Any) -> list[str]:

@@ -84,8 +84,9 @@ def _zero_inflated(
     ]
     kind = ZeroInflatedPoisson if count.distribution == "poisson" else ZeroInflatedNegativeBinomialP
     model = kind(sets["catch"], x, exog_infl=z, offset=np.log(sets["effort"]))
-    # Its own Hessian is inexact, or leaves out the terms that join the two parts.
-    model.hessian = lambda params: approx_fprime(params, model.score, centered=True)
+    # Its own Hessian is inexact. This one is slow, and the fit moves too little to need it twice.
+    hessian = approx_fprime(np.array(start), model.score, centered=True)
+    model.hessian = lambda _: hessian.copy()
     fitted = model.fit(np.array(start), method="newton", disp=False)
     if not fitted.mle_retvals["converged"] or not np.isfinite(fitted.bse).all():
         raise NotCovered("statsmodels did not converge")

@@ -139,6 +139,14 @@ def test_an_analysis_that_names_a_vessel_is_reported_before_anything_is_rendered
     assert "names a vessel (line 14)" in str(said[0]) and said[-1] == "rendering"
 
 
+def test_a_revision_too_close_to_its_predecessor_is_reported(tmp_path, cpue):
+    paper, sets = make_paper(tmp_path, CONFIDENTIAL), simulate()
+    freeze(paper)
+    assert "subtract" not in cpue("archive", paper).stderr
+    write_sets(paper, sets[(sets["vessel"] != "hull-4") | (sets["year"] != 2005)])
+    assert "A reader with both could subtract them" in cpue("archive", paper).stderr
+
+
 @pytest.mark.parametrize(
     "failing", ["shutil.copyfile", "cpue_lib.publish.archive.bag.checksum", "pathlib.Path.rename"]
 )
