@@ -111,7 +111,6 @@ $definitions.typ()$
 // The sums are estimates, and force no page break.
 #let smallest-ratio = 0.78 // of a figure's own size
 #let widest-gap = 0.4 // of a page
-#let least-carried = 70pt // of a table that breaks, so that some rows go with its note
 #let sum-error = 12pt
 
 // A `set` rule of the author's holds all that follows it, which may include page breaks.
@@ -182,7 +181,6 @@ $definitions.typ()$
       for each in on-page { set-piece(each) }
       let closes-gap = piece.height > room / 2 and room - used > widest-gap * room
       if piece.kind == "text" or (piece.kind == "tbl" and (closes-gap or piece.height > most-unbroken * room)) {
-        if piece.kind == "tbl" and excess < least-carried { v(least-carried - excess) }
         set-piece(piece, breakable: true)
         (on-page, used) = ((), room * calc.fract(excess / room) + sum-error)
       } else {

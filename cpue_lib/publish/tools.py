@@ -82,13 +82,17 @@ class Program:
             cause = f"cannot be run ({error.strerror})"
             raise refuse(command[0], cause, "Check that it is installed.") from None
 
-    def finish(self, given: bytes = b"") -> Said:
-        """Give it its input, and pass on its lines of progress until it ends."""
+    def give(self, content: bytes) -> None:
+        """All of its input."""
+        assert self._process.stdin is not None
+        with suppress(OSError), self._process.stdin as pipe:  # if it has ended already, its output says why
+            pipe.write(content)
+
+    def finish(self) -> Said:
+        """Pass on its lines of progress until it ends."""
         process, lines = self._process, []
-        assert process.stdin is not None and process.stdout is not None
+        assert process.stdout is not None
         try:
-            with suppress(OSError), process.stdin:  # if it has ended already, its output says why
-                process.stdin.write(given)
             for raw in process.stdout:
                 line = without_colours(raw.decode(errors="replace"))
                 if not progress.relay(line):
@@ -103,4 +107,6 @@ class Program:
 
 
 def run(command: Sequence[object], folder: Path, environment: Mapping[str, str] | None = None) -> Said:
-    return Program(command, folder, environment or {}).finish()
+    program = Program(command, folder, environment or {})
+    program.give(b"")
+    return program.finish()

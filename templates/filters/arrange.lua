@@ -73,12 +73,13 @@ local function is_numbered(block)
   return found
 end
 
--- An appendix keeps its own tables and figures, and the others come before it.
+-- The summary and the appendices keep their own tables and figures, and the others come before the appendices.
 local function floats_last(blocks)
   local text, appendices, last = pandoc.Blocks({}), pandoc.Blocks({}), pandoc.Blocks({})
   local gathered = { tbl = pandoc.Blocks({}), fig = pandoc.Blocks({}) }
-  local appendix_level
+  local appendix_level, in_summary
   for _, block in ipairs(blocks) do
+    if block.t == "Header" and block.level == 1 then in_summary = block.identifier == "summary" end
     if block.t == "Header" and block.level <= (appendix_level or 6) then
       appendix_level = block.classes:includes("appendix") and block.level or nil
     end
@@ -87,7 +88,7 @@ local function floats_last(blocks)
       place = last
     elseif appendix_level then
       place = appendices
-    elseif is_numbered(block) then
+    elseif is_numbered(block) and not in_summary then
       place = gathered[floats.kind(block)]
     end
     place:insert(block)

@@ -18,7 +18,7 @@ FIRST_RELEASE = "36a9fcd"
 BODY = """
 # One
 
-See @tbl-index.
+See @tbl-index. The first release's bibliography lacks @conn2010.
 
 ```{python}
 from cpue_lib import Paper
@@ -53,7 +53,9 @@ def append(path, text):
 
 def rendered_notes(folder, engine):
     done = render(folder, ["pdf"], engine)
-    assert "SeeTable1." in squeezed(Outputs(folder / "_output").text("pdf"))
+    text = squeezed(Outputs(folder / "_output").text("pdf"))
+    assert "SeeTable1." in text
+    assert "lacksConn(2010)." in text
     assert len(fingerprints_in(done.files[0].read_bytes())) == 1
     return [note for note in done.notes if "'date'" not in note and "tagged" not in note]
 

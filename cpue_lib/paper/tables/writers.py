@@ -43,34 +43,46 @@ def _string(text: str) -> str:
     return '"' + re.sub(r'[\\"{}`\n]', lambda found: f"\\u{{{ord(found[0]):x}}}", text) + '"'
 
 
+def _typst_row(line: str | list[str], bold: bool, table: Table, is_last: bool) -> str:
+    """The last row holds the room for the note, so that the two stay on one page."""
+    if isinstance(line, str):
+        cells = [f"{'strong' if bold else 'emph'}({_string(line)})"]
+        options = [f"colspan: {len(table.columns)}", "align: left"]
+        insets = ["y: 4pt" if bold else "top: 6pt"]
+    else:
+        cells = [f"strong({_string(cell)})" if bold else _string(cell) for cell in line]
+        options, insets = [], ["left: 12pt"] * any(row.group for row in table.rows)
+    if is_last:
+        options.append("breakable: false")
+        insets.append("bottom: 4pt + below")
+    if insets:
+        options.append(f"inset: ({', '.join(insets)})")
+        cells[0] = f"table.cell({', '.join(options)}, {cells[0]})"
+    rule = "table.hline(stroke: 0.4pt), " if bold and isinstance(line, str) else ""
+    return rule + ", ".join(cells) + ","
+
+
 def _typst(table: Table) -> str:
     width, lines = len(table.columns), list(_lines(table))
-    indent = any(row.group for row in table.rows)
-    body = []
-    for line, bold in lines:
-        if isinstance(line, str):
-            text = f"{'strong' if bold else 'emph'}({_string(line)})"
-            room = "y: 4pt" if bold else "top: 6pt"
-            rule = "table.hline(stroke: 0.4pt), " * bold
-            body.append(f"{rule}table.cell(colspan: {width}, align: left, inset: ({room}), {text}),")
-            continue
-        cells = [f"strong({_string(cell)})" if bold else _string(cell) for cell in line]
-        cells[0] = f"table.cell(inset: (left: 12pt), {cells[0]})" if indent else cells[0]
-        body.append(", ".join(cells) + ",")
     align = ", ".join("right" if column.is_number else "left" for column in table.columns)
     names = [c.heading.replace(" ", "\n", width > _MOST_COLUMNS_UNWRAPPED) for c in table.columns]
     headings = ", ".join(
         f"table.cell(align: bottom, inset: (y: 4pt), strong({_string(name)}))" for name in names
     )
-    small = f"text(8.5pt, {_string(table.note)})"
-    note = f"table.cell(colspan: {width}, align: left, inset: (x: 0pt, top: 6pt), {small})"
+    words = (
+        f"par(justify: false, leading: 0.45em, text(8.5pt, {_string(table.note)}))" if table.note else "[]"
+    )
+    breakable = "true" if _height(table) > _FITS_ANY_PAGE else "false"
     return "\n".join(
         [
-            f"#block(width: 100%, breakable: {str(_height(table) > _FITS_ANY_PAGE).lower()}, table(",
-            f"columns: {width}, column-gutter: 1fr, align: ({align},), stroke: none,",
+            f"#block(width: 100%, breakable: {breakable}, layout(room => {{",
+            "let note = block(width: 100%, spacing: 0pt, stroke: (top: 0.8pt), inset: (top: 6pt), "
+            f"align(left, {words}))",
+            "let below = measure(note, width: room.width).height",
+            f"table(columns: {width}, column-gutter: 1fr, align: ({align},), stroke: none,",
             f"table.header(table.hline(stroke: 0.8pt), {headings}, table.hline(stroke: 0.4pt)),",
-            *body,
-            f"table.hline(stroke: 0.8pt), {f'table.footer(repeat: false, {note})' if table.note else ''}))",
+            *(_typst_row(line, bold, table, n == len(lines)) for n, (line, bold) in enumerate(lines, 1)),
+            "); v(-below); note }))",
         ]
     )
 

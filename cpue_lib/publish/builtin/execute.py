@@ -1,8 +1,11 @@
 """Running a paper's Python in a process of its own."""
 
+import os
 import pickle
+import re
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from cpue_lib.errors import CpueError, Problem, refuse
@@ -12,7 +15,7 @@ from cpue_lib.publish.builtin.messages import Cell, Output, Request
 from cpue_lib.publish.builtin.outputs import as_markdown
 from cpue_lib.publish.builtin.source import Code
 from cpue_lib.publish.document import Document
-from cpue_lib.publish.tools import Job, Program, Said
+from cpue_lib.publish.tools import Job, Program
 
 
 class Python:
@@ -23,11 +26,12 @@ class Python:
 
     def start_ahead(self, job: Job) -> None:
         """Load the libraries now, for a later run of a job like this one."""
-        self._waiting = self._waiting or self._start(job, "cpue_lib.paper.paper")
+        self._waiting = self._waiting or self._start(job, "cpue_lib.paper.paper", "matplotlib.figure")
 
-    def run(self, job: Job, request: Request) -> Said:
+    def run(self, job: Job, request: Request) -> Program:
         program, self._waiting = self._waiting or self._start(job), None
-        return program.finish(pickle.dumps(request))
+        program.give(pickle.dumps(request))
+        return program
 
     def stop(self) -> None:
         if self._waiting:
@@ -64,16 +68,36 @@ def _outputs(runs: list[Code], job: Job, python: Python, scratch: Path) -> list[
     kept = reuse.place_for(cells, job)
     if kept and (earlier := reuse.recall(kept, job)):
         return earlier
-    outputs = _run(runs, Request(cells, _figure_inches(job.document), scratch / "outputs"), job, python)
+    request = Request(cells, _figure_inches(job.document), scratch / "outputs")
+    has_many_figures = any(re.search(r"""text\(["']results""", cell.code) for cell in cells)
+    if kept and has_many_figures and (os.cpu_count() or 1) > 1:
+        outputs = _run_with_helper(runs, request, job, python)
+    else:
+        outputs = _collect(runs, request, python.run(job, request))
     if kept:
         reuse.remember(kept, outputs)
     return outputs
 
 
-def _run(runs: list[Code], request: Request, job: Job, python: Python) -> list[list[Output]]:
-    said = python.run(job, request)
+def _run_with_helper(runs: list[Code], request: Request, job: Job, python: Python) -> list[list[Output]]:
+    """A second process draws half of the figures. It loads during the fit, and then runs the same cells."""
+    second = Python()
+    second.start_ahead(job)
+    echo = replace(request, outputs=request.outputs.with_name("echo"), after=request.outputs)
+    first, helper = python.run(job, request), second.run(job, echo)
+    try:
+        outputs = _collect(runs, request, first)
+        if any(request.outputs.parent.glob("*.claim")):
+            _collect(runs, echo, helper)
+    finally:
+        helper.stop()
+    return outputs
+
+
+def _collect(runs: list[Code], request: Request, program: Program) -> list[list[Output]]:
+    said = program.finish()
     if not request.outputs.exists():
-        raise refuse(job.document.path, "Python did not start:", said.text.strip())
+        raise refuse(runs[0].place, "Python did not start:", said.text.strip())
     outputs = list(_read(request.outputs))
     for code, shown in zip(runs, outputs, strict=False):
         _require_no_error(code, shown)

@@ -16,6 +16,7 @@ class Request:
     cells: list[Cell]
     figure_inches: tuple[float, float]  # of an author's own plots
     outputs: Path  # the file to write, in a folder that the worker may use
+    after: Path | None = None  # wait until another worker has written something to this file
 
 
 @dataclass(frozen=True)

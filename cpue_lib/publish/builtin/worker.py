@@ -8,8 +8,10 @@ import io
 import os
 import pickle
 import sys
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from IPython.core.displayhook import DisplayHook
@@ -17,6 +19,7 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
+from cpue_lib.paper.figures.sharing import CLAIMS
 from cpue_lib.publish.builtin.messages import Output, Request
 
 _shown: list[Output] = []  # by the cell that is running
@@ -76,11 +79,22 @@ def _shell(request: Request) -> InteractiveShell:
     return shell
 
 
+def _wait_for(path: Path) -> None:
+    parent = os.getppid()
+    while not (path.exists() and path.stat().st_size):
+        if os.getppid() != parent or not path.parent.exists():
+            sys.exit("The render has ended.")
+        time.sleep(0.02)
+
+
 def main() -> None:
     gc.set_threshold(100_000)  # less time in the collector
     for name in sys.argv[1:]:
         import_module(name)
     request: Request = pickle.load(sys.stdin.buffer)
+    os.environ[CLAIMS] = str(request.outputs.parent)
+    if request.after:
+        _wait_for(request.after)
     shell = _shell(request)
     with request.outputs.open("wb") as file:
         for cell in request.cells:
