@@ -16,6 +16,7 @@ from cpue_lib.survey.reading.table import Table
 from cpue_lib.survey.result import Removal
 
 STRAY_DEGREES = 15.0
+CENTRE_SAMPLE = 100_000
 EXTREME_RANGES = 3.0  # beyond the 5th or 95th percentile, in units of the range between them
 EXTREME_RATIO = 10.0
 STRAY_YEARS, STRAY_SETS = 5, 2
@@ -29,7 +30,9 @@ UNLISTED = "catch record"
 
 def around_centre(longitude: Floats) -> Floats:
     """Longitudes within 180° of their circular mean, so that a survey may cross the date line."""
-    centre = np.degrees(np.angle(np.nansum(np.exp(1j * np.radians(longitude)))))
+    known = longitude[np.isfinite(longitude)]
+    sample = known[:: len(known) // CENTRE_SAMPLE + 1]
+    centre = np.degrees(np.angle(np.exp(1j * np.radians(sample)).sum()))
     return np.asarray((longitude - centre + 180) % 360 - 180 + centre)
 
 

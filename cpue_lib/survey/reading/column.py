@@ -59,7 +59,8 @@ class Column:
 
     def _spells(self, words: tuple[str, ...]) -> Mask:
         found = np.isnan(self._stored_values)
-        found[found] = self.texts[found].str.lower().isin(words).to_numpy(bool)
+        if found.any():
+            found[found] = self.texts[found].str.lower().isin(words).to_numpy(bool)
         return found
 
     @cached_property

@@ -27,7 +27,7 @@ def among(codes: list[str], texts: "pd.Series[str]", values: Floats) -> Mask:
 
 def likely_codes(values: Floats, rows: Ints) -> list[float]:
     """The numbers made of nines that stand well apart from all the others. Each value fills some rows."""
-    is_code = np.isin(values, (*_SURE_CODES, *_NEGATIVE_CODES, *_POSITIVE_CODES))
+    is_code = pd.Series(values).isin([*_SURE_CODES, *_NEGATIVE_CODES, *_POSITIVE_CODES]).to_numpy()
     if not is_code.any():
         return []
     others = values[~is_code & np.isfinite(values)]

@@ -101,8 +101,8 @@ def _from_day_counts(numbers: Floats, origin: str) -> Floats:
 
 def _days(dates: list[str], order: str | None, year_only: bool) -> Floats:
     """In the given order, or else in the only one that fits."""
-    if order:
-        return np.array([_date(date, order) for date in dates])
+    if order or all(re.match("[0-9]{4}|$", date) for date in dates):
+        return np.array([_date(date, order or "year-first") for date in dates])
     readings = [np.array([_date(date, way) for date in dates]) for way in ("day-first", "month-first")]
     failures = [int(np.isnan(days).sum()) for days in readings]
     days = readings[failures.index(min(failures))]

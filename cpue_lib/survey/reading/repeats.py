@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from cpue_lib.arrays import Ints, Mask
-from cpue_lib.survey.labels import combine
+from cpue_lib.survey.reading.cells import Cells
 from cpue_lib.survey.reading.grid import Grid
 
 
 def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
     """The positions among these rows of all that have an equal, and a number that the equal ones share."""
     alike, group = np.arange(len(rows)), np.zeros(len(rows), np.intp)
-    for cells in sorted(grid.columns, key=lambda cells: -len(cells.written)):
+    for cells in sorted(grid.columns, key=_soonest):
         if not alike.size:
             break
         codes = cells.codes[rows[alike]]
@@ -20,10 +21,15 @@ def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
             texts = cells.written.iloc[codes].factorize()[0]
         else:
             texts = cells.written.factorize()[0][codes]
-        group = combine([group, texts])
+        group = pd.factorize(group * (len(cells.written) + 1) + texts)[0]
         shared = np.bincount(group)[group] > 1
         alike, group = alike[shared], group[shared]
     return alike, group
+
+
+def _soonest(cells: Cells) -> tuple[bool, int]:
+    """Fine columns part the rows soonest, but one with a text for every row is slow to compare."""
+    return len(cells.written) >= len(cells.codes), -len(cells.written)
 
 
 def later_copies(grid: Grid, rows: Ints) -> Mask:

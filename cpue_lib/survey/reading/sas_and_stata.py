@@ -84,7 +84,8 @@ def _stata(column: "pd.Series[Any]", shown_as: str, labels: Mapping[float, str] 
     match = re.match(r"%-?(?:t([cCdwmqh])|d)", shown_as)
     if match is None:
         return cells_of(column.infer_objects())
-    values, unit = column.astype(float).to_numpy(), match[1] or "d"
+    values = np.asarray(column.astype(float), np.float64)
+    unit = match[1] or "d"
     if unit in "cC":
         shows_only_time = bool(re.fullmatch(r"%-?t[cC][HhMSs:._!ampAP]+", shown_as))
         if shows_only_time and not (values > 366_000 * SECONDS_IN_DAY).any():

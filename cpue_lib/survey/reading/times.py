@@ -67,7 +67,7 @@ def _dates(texts: "pd.Series[str]", numbers: Floats, order: str | None, needed: 
     parsed = parse_dates([*dates, *texts[~plain]], together, order, needed)
     found = np.empty((len(texts), 3))
     found[plain], found[~plain] = parsed[which], parsed[len(dates) :]
-    hours = parse_dates(clocks.tolist(), np.full(len(clocks), NAN), None)[when, HOUR]
+    hours = parse_dates([*clocks], np.full(len(clocks), NAN), None)[when, HOUR]
     found[plain, HOUR] = np.where(np.isnan(found[plain, DAY]), NAN, hours)
     found[plain & np.isin(found[:, DAY], NO_DATE), DAY] = NAN
     return found
