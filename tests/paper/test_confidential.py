@@ -44,7 +44,7 @@ def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_pat
     for figure in (tmp_path / "_figures").glob("*.svg"):
         drawing = figure.read_text("utf-8")
         assert "Vessel A" not in drawing
-        if "residuals" in figure.name:
+        if "residuals" in figure.name and "levels" not in figure.name:
             assert drawing.count("<image") == 3  # the point clouds are pictures
     with pytest.raises(CpueError, match="withheld"):
         paper.value("index", year=2016)

@@ -96,6 +96,17 @@ def test_a_balanced_poisson_index_cannot_cover_either(tmp_path):
     assert view.sets.factors["area"].frequencies["withheld"].sum() == 1
 
 
+def test_influences_do_not_sum_to_that_of_a_year_with_few_catching_vessels(tmp_path):
+    sets = observed().query(f"year != {THIN_YEAR}")
+    sets.loc[(sets["year"] == 2018) & ~sets["boat"].isin(FLEET[:2]), "sharks"] = 0
+    view = views_of(confidential(tmp_path, sets, model=GIVEN), diagnose=True)["all"]
+    stored = json.loads(stored_files(view)["diagnostics.json"])["influence"]["positive"]["area"]
+    annual = pd.Series(stored["annual"], dtype=float)
+    assert annual.index[annual.isna()].tolist() == ["2018"]
+    assert np.nansum(np.log(annual.to_numpy()) * view.table["positive"]) == pytest.approx(0, abs=1e-6)
+    assert stored["overall"] == pytest.approx(np.expm1(np.log(annual).abs().mean()))
+
+
 def test_two_indices_one_vessel_apart_keep_their_series(tmp_path):
     sets = observed().query(f"year != {THIN_YEAR}")
     other = {"keep": [{"where": "boat != 'Hull Zq6'", "because": "doubts"}]}
@@ -159,7 +170,7 @@ def test_nothing_said_or_left_blank_depends_on_what_a_thin_cell_caught(tmp_path,
         counts = {name: check.figure for name, check in view.checks.items() if check.threshold == 0}
         flags = {name: check.flagged for name, check in view.checks.items()}
         known_df = (
-            view.steps["df"].dropna().tolist()[:1],
+            view.steps.query("component != 'positive'")["df"].tolist(),
             [part.get("df") for part in view.model_record.values()],
         )
         seen.append(

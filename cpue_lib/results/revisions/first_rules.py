@@ -56,9 +56,6 @@ def _under_first_rules(result: IndexResult) -> dict[str, bytes]:
         return not is_few(np.logical_and.reduce(inside))
 
     diagnostics = json.loads(files["diagnostics.json"])
-    for component, influences in evidence.influences.items():
-        for one in influences:
-            diagnostics["influence"][component][one.variable]["overall"] = one.overall
     for name, catches in survey.pairs.items():
         if is_few(np.isfinite(catches.sum(axis=1))):
             diagnostics["paired_tests"][name] = None

@@ -22,7 +22,7 @@ def account_view(
         return account
     rules = [section for section in analysis.sections() if isinstance(section, Rule)]
     reasons = {rule.because: names.reason(rule) for rule in rules}
-    conditions = {rule.where.text: names.reason(rule) for rule in rules}
+    conditions = {rule.where.text: f"the rule “{names.reason(rule)}”" for rule in rules}
 
     withheld, read_is_withheld = _withheld_removals(result, disclosure, paper)
 

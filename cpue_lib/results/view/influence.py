@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_lib.arrays import Floats
+from cpue_lib.arrays import Floats, Ints
 from cpue_lib.diagnostics.description import groups_of, shares_by_year
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.influence import Influence
@@ -14,7 +14,7 @@ from cpue_lib.survey.result import Survey
 
 @dataclass(frozen=True)
 class InfluenceView:
-    """NaN where withheld."""
+    """NaN where withheld. Influences and effects are relative to the mean over the years or levels shown."""
 
     variable: str
     annual: Floats
@@ -26,26 +26,34 @@ class InfluenceView:
 
 def influence_view(survey: Survey, one: Influence, coverage: Floats, disclosure: Disclosure) -> InfluenceView:
     """`coverage` is the variable's, whose withheld cells are withheld here whatever they caught."""
-    variable, (years, levels), sets = survey.variables[one.variable], coverage.shape, one.sets
+    variable, (years, levels) = survey.variables[one.variable], coverage.shape
     level, _ = groups_of(variable)
-    cell = survey.year * levels + level
-    hidden_years = disclosure.years | disclosure.too_few(survey.year[sets], years, sets)
-    hidden_levels = disclosure.withheld_levels(one.variable) | disclosure.too_few(level[sets], levels, sets)
-    crossed = np.isnan(coverage) | disclosure.too_few(cell[sets], coverage.size, sets).reshape(years, levels)
+    cell, year = survey.year * levels + level, survey.year[one.sets]
+    hidden_years = disclosure.years | disclosure.too_few(year, years, one.sets)
+    crossed = np.isnan(coverage) | hidden_years[:, None]
     if variable.is_factor:
         # A year's influence is a sum of shares times effects. With the shares' own sum, it solves for two.
-        unknown = (np.isnan(coverage) & (shares_by_year(cell, years, levels) > 0)).sum(axis=1)
+        unknown = (crossed & (shares_by_year(cell, years, levels) > 0)).sum(axis=1)
         hidden_years |= (unknown > 0) & (unknown <= 2)
-    annual = np.where(hidden_years, np.nan, one.annual)
-    overall = one.overall
-    if hidden_years.any():
-        known = annual[np.isfinite(annual)]
-        overall = float(np.expm1(np.abs(np.log(known)).mean())) if known.size else WITHHELD_NUMBER
+    hidden_levels = disclosure.withheld_levels(one.variable)
+    annual, overall = np.where(hidden_years, np.nan, one.annual), one.overall
+    effect = np.where(hidden_levels, np.nan, one.effect)
+    if disclosure.guard and hidden_years.any():
+        delta = _centred(np.log(annual), year)
+        known = delta[np.isfinite(delta)]
+        annual = np.exp(delta)
+        overall = float(np.expm1(np.abs(known).mean())) if len(known) > 1 else WITHHELD_NUMBER
     return InfluenceView(
         variable=one.variable,
         annual=annual,
         overall=overall,
-        effect=np.where(hidden_levels, np.nan, one.effect),
+        effect=_centred(effect, level[one.sets]) if hidden_levels.any() else effect,
         effect_se=np.where(hidden_levels, np.nan, one.effect_se),
-        shares=np.where(crossed, np.nan, shares_by_year(cell[sets], years, levels)),
+        shares=np.where(crossed, np.nan, shares_by_year(cell[one.sets], years, levels)),
     )
+
+
+def _centred(values: Floats, of_set: Ints) -> Floats:
+    """On the sets shown. Centred on all, the values would sum to zero and so give a withheld one back."""
+    shown = values[of_set][np.isfinite(values[of_set])]
+    return values - shown.mean() if shown.size else values

@@ -2,7 +2,7 @@
 
 A model's statistics can tell of a withheld level. Its degrees of freedom count the levels that had a catch,
 its observations leave out those that had none, and its deviance is a sum over the levels. They are withheld
-whenever a term has such a level, whatever that level caught.
+wherever a term has such a level, whatever that level caught.
 """
 
 from dataclasses import dataclass, replace
@@ -23,6 +23,7 @@ from cpue_lib.models.result import (
 )
 from cpue_lib.models.rows import YEAR, Term
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER, blanked
+from cpue_lib.spec.families import POSITIVE
 from cpue_lib.survey.labels import combine
 
 __all__ = ["FAILURES", "YEAR", "ComponentView", "Criteria", "SetAsideView", "Step", "Term", "component_view"]
@@ -81,10 +82,22 @@ def component_view(result: IndexResult, part: ComponentResult, disclosure: Discl
         few = disclosure.too_few(cell, int(cell.max()) + 1).any()
         return bool(few) or any(has_withheld_level((name,)) for name in term)
 
+    steps = part.selection.steps
+    if part.name != POSITIVE:
+        # Sets without catch are in, so the DF tell nothing. A term tells only if it was tried by itself.
+        alone = [terms for step in steps if len(terms := _terms_of(step)) == 1]
+        telling = {term for (term,) in alone if has_withheld_level(term)}
+        figures = ["deviance", "aic"]
+    else:
+        telling = {term for step in steps for term in (*step.base, step.term) if has_withheld_level(term)}
+        figures = ["df", "deviance", "aic"]
+
     def step_view(step: Step) -> Step:
-        if disclosure.totals or any(map(has_withheld_level, (*step.base, step.term))):
+        if disclosure.totals:
             step = _rounded(blanked(step, "df", "deviance", "aic"))
-        return blanked(step, "chisq", "p") if has_withheld_level(step.term) else step
+        elif telling & {*step.base, step.term}:
+            step = _rounded(blanked(step, *figures))
+        return blanked(step, "chisq", "p") if step.term in telling else step
 
     overlapping = disclosure.guard is not None and len(final.set_aside) > 1  # they may share very few sets
     guarded = disclosure.totals or overlapping or any(map(has_withheld_level, final.terms))
@@ -96,7 +109,7 @@ def component_view(result: IndexResult, part: ComponentResult, disclosure: Discl
         terms=final.terms,
         cv_terms=result.cv_terms.get(part.name, ()),
         random=part.random,
-        selection=replace(part.selection, steps=tuple(map(step_view, part.selection.steps))),
+        selection=replace(part.selection, steps=tuple(map(step_view, steps))),
         trials=tuple(_guarded_trial(trial) if guarded else trial for trial in part.trials),
         tests=tuple(blanked(t, "df", "chisq") if has_withheld_level(t.term) else t for t in part.tests),
         set_aside=tuple(
@@ -113,6 +126,13 @@ def component_view(result: IndexResult, part: ComponentResult, disclosure: Discl
         fit=_fit_view(final.fit, guarded) if final.fit else None,
         guarded=guarded,
     )
+
+
+def _terms_of(step: Step) -> set[Term]:
+    """Those of the model that the step tried."""
+    if step.drops:
+        return set(step.base) - {step.term}
+    return {*step.base, step.term} - {()}
 
 
 def _rounded(step: Step) -> Step:
