@@ -53,7 +53,8 @@ def paired_values(file: str, archived: bytes, refitted: bytes, place: str) -> li
 
 def _values(file: str, old: Any, new: Any) -> Iterator[Value]:
     if file.endswith(".json"):
-        yield from _pair(old or None, new, "", floor=1.0)  # an empty record would agree with anything
+        emptied = new and not old  # an empty record would agree with anything
+        yield from _pair(None if emptied else old, new, "", floor=1.0)
         return
     # An index may be tiny in its own units. Other results are of order one, or are noise around zero.
     floor = 1e-6 if file == "index.csv" else 1.0

@@ -1,47 +1,48 @@
 """Which indices rest on the same sets. An assessment that takes two of them counts those sets twice."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from cpue_lib.index.result import IndexResult
 from cpue_lib.results.revisions.snapshot import Snapshot
 
-Marks = dict[tuple[str, str | None], set[int]]  # rows or years, by a file's checksum and its sheet
+Table = tuple[str, str | None]  # a file's checksum, and its sheet
+Used = list[tuple[Table, set[int]]]  # each table with the rows or years that an index takes from it
 
 
-def overlaps_of_results(
-    results: Mapping[str, IndexResult], snapshots: Mapping[str, Snapshot]
+def overlaps(
+    names: Sequence[str], snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult]
 ) -> dict[str, str]:
-    """For each index, a phrase that names the others which use any of its rows."""
-    used: dict[str, Marks] = {name: {} for name in snapshots}
-    for name in snapshots:
-        result = results[name]
-        for number, table in enumerate(_tables(snapshots[name])):
-            rows = result.survey.row[result.survey.source == number]
-            used[name].setdefault(table, set()).update(rows.tolist())
-    return _phrases(used, "shares sets with")
+    """For each of the named indices, a phrase that lists those others that use any of its sets.
 
-
-def overlaps_of_archive(snapshots: Mapping[str, Snapshot]) -> dict[str, str]:
-    """An archive's results do not list the sets, so a file and a year in common must do."""
-    used = {
-        name: {table: set(snapshot.table["year"]) for table in _tables(snapshot)}
-        for name, snapshot in snapshots.items()
-    }
-    return _phrases(used, "has the same survey file, and so may share sets, with")
-
-
-def _tables(snapshot: Snapshot) -> list[tuple[str, str | None]]:
-    files = [data.sets for data in snapshot.analysis.sources.values() if data.sets]
-    return [(snapshot.checksums.get(sets.file, sets.file), sets.sheet) for sets in files]
-
-
-def _phrases(used: Mapping[str, Marks], verb: str) -> dict[str, str]:
+    An archive has no `results` and does not list its sets, so there a file and a year in common must do.
+    """
+    verb = "shares sets with" if results else "has the same file, and so may share sets, with"
+    used = {name: _used(name, snapshots, results) for name in names}
     phrases = {}
-    for name, own in used.items():
-        others = [f"'{other}'" for other in used if other != name and _meet(own, used[other])]
+    for name in names:
+        others = [f"'{other}'" for other in names if other != name and _meet(used[name], used[other])]
         phrases[name] = f"{verb} {', '.join(others)}" if others else ""
     return phrases
 
 
-def _meet(one: Marks, other: Marks) -> bool:
-    return any(not marks.isdisjoint(other.get(table, ())) for table, marks in one.items())
+def _used(name: str, snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult]) -> Used:
+    """A combination uses whatever its members do."""
+    snapshot, used = snapshots[name], Used()
+    analysis, checksums, years = snapshot.analysis, snapshot.checksums, set(snapshot.table["year"])
+    for number, data in enumerate(analysis.sources.values()):
+        if data.sets:
+            survey = results[name].survey if results else None
+            rows = set(survey.row[survey.source == number].tolist()) if survey else years
+            used.append(((checksums[data.sets.file], data.sets.sheet), rows))
+    for member in analysis.combine.indices.values() if analysis.combine else ():
+        if member.csv:
+            used.append(((checksums[member.csv.file], member.csv.sheet), years))
+        elif member.archive:
+            used.append(((checksums[member.in_archive(member.archived_files[-1])], None), years))
+        else:
+            used += _used(str(member.index), snapshots, results)
+    return used
+
+
+def _meet(one: Used, other: Used) -> bool:
+    return any(table == same and not rows.isdisjoint(others) for table, rows in one for same, others in other)

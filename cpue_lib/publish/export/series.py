@@ -10,7 +10,7 @@ import pandas as pd
 from cpue_lib.errors import refuse, some
 from cpue_lib.index.lo import log_se
 from cpue_lib.index.result import IndexResult
-from cpue_lib.publish.export.overlap import overlaps_of_archive, overlaps_of_results
+from cpue_lib.publish.export.overlap import overlaps
 from cpue_lib.results.revisions.snapshot import Snapshot, parse
 from cpue_lib.spec.analysis import Analysis
 
@@ -57,18 +57,22 @@ def usable(table: pd.DataFrame) -> pd.DataFrame:
     return known.assign(se_log=log_se(known["cv"].to_numpy()))
 
 
-def of_results(results: Mapping[str, IndexResult], snapshots: Mapping[str, Snapshot]) -> list[Series]:
-    """Of the indices that `snapshots` names."""
-    overlaps, found = overlaps_of_results(results, snapshots), []
-    for name in snapshots:
-        result = results[name]
-        years = result.table["year"].tolist()
-        covariance = pd.DataFrame(result.estimate.log_covariance, years, years)
-        withheld, fractional = snapshots[name].withheld, _has_fractions(result)
-        found.append(
-            Series(name, result.analysis, result.table, covariance, overlaps[name], withheld, fractional)
-        )
-    return found
+def series_of(
+    names: Sequence[str], snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult], source: Path
+) -> list[Series]:
+    """`results` is empty where the source is an archive."""
+    shared = overlaps(names, snapshots, results)
+    if results:
+        return [_of_result(results[name], snapshots[name].withheld, shared[name]) for name in names]
+    return [_of_archive(snapshots[name], source, shared[name]) for name in names]
+
+
+def _of_result(result: IndexResult, withheld: list[int], overlap: str) -> Series:
+    years = result.years.tolist()
+    covariance = pd.DataFrame(result.estimate.log_covariance, years, years)
+    return Series(
+        result.name, result.analysis, result.table, covariance, overlap, withheld, _has_fractions(result)
+    )
 
 
 def _has_fractions(result: IndexResult) -> bool:
@@ -78,14 +82,10 @@ def _has_fractions(result: IndexResult) -> bool:
     return bool((result.survey.catch % 1).any())
 
 
-def of_archive(snapshots: Mapping[str, Snapshot], archive: Path) -> list[Series]:
-    overlaps, found = overlaps_of_archive(snapshots), []
-    for name, snapshot in snapshots.items():
-        if snapshot.withheld:
-            years = some(snapshot.withheld)
-            cause = f"withholds {years} as confidential, so the assessment would get part of the index"
-            raise refuse(archive, cause, "Export from the paper's folder, or ask only for '--to xlsx'.")
-        rows = pd.DataFrame(parse(snapshot.files["covariance.csv"], "covariance.csv"), dtype=float)
-        covariance = rows.set_index("year").rename(index=int, columns=int)
-        found.append(Series(name, snapshot.analysis, snapshot.table, covariance, overlaps[name]))
-    return found
+def _of_archive(snapshot: Snapshot, archive: Path, overlap: str) -> Series:
+    if years := some(snapshot.withheld):
+        cause = f"withholds {years} as confidential, so the assessment would get part of the index"
+        raise refuse(archive, cause, "Export from the paper's folder, or ask only for '--to xlsx'.")
+    rows = pd.DataFrame(parse(snapshot.files["covariance.csv"], "covariance.csv"), dtype=float)
+    covariance = rows.set_index("year").rename(index=int, columns=int)
+    return Series(snapshot.name, snapshot.analysis, snapshot.table, covariance, overlap)

@@ -12,12 +12,13 @@ from cpue_lib.publish.archive.corrections import made_since
 from cpue_lib.publish.archive.revision import archived_revision, fitted_revision, open_analysis
 from cpue_lib.publish.archive.verify import refit_archive
 from cpue_lib.publish.export import assessment
-from cpue_lib.publish.export.series import Series, of_archive, of_results
+from cpue_lib.publish.export.series import Series, series_of
 from cpue_lib.publish.export.spatial import regions_of, with_regions
 from cpue_lib.publish.export.workbook import sheets_of, workbook
 from cpue_lib.publish.rerun.plain import NotCovered
 from cpue_lib.publish.rerun.scripts import other_cvs, script_files
 from cpue_lib.results.archived import Archive
+from cpue_lib.results.revisions.snapshot import Snapshot
 
 FOR_ASSESSMENT = ("ss", "bam", "jabba", "csv", "covariance")
 
@@ -56,20 +57,11 @@ def export(source: Path, out: Path, options: Options) -> Exported:
         results = fit_spec(spec)
         revision = fitted_revision(spec, results)
         done.warnings += map(str, revision.warnings)
-    asked, regions = (
-        list(dict.fromkeys(options.indices or revision.snapshots)),
-        regions_of(revision.snapshots),
-    )
-    for name in asked:
-        if name not in revision.snapshots and name not in regions:
-            raise refuse(source, f"has no index '{name}'", suggest(name, [*revision.snapshots, *regions]))
-    if regions and not options.indices:
-        done.notes.append(f"Regions are exported only when --index names them: {some(list(regions))}")
-    names = list(dict.fromkeys(regions[name].index if name in regions else name for name in asked))
+    snapshots = revision.snapshots
+    asked, names = _chosen(source, snapshots, options.indices, done)
     if set(options.formats) & set(FOR_ASSESSMENT):
-        snapshots = {name: revision.snapshots[name] for name in names}
-        indices = of_archive(snapshots, source) if archive else of_results(results, snapshots)
-        _for_assessment(with_regions(asked, indices, snapshots, results, source), options, done)
+        wholes = series_of(names, snapshots, results, source)
+        _for_assessment(with_regions(asked, wholes, snapshots, results, source), options, done)
     if "xlsx" in options.formats:
         done.files["tables.xlsx"] = workbook(list(sheets_of(revision, names)))
     if "scripts" in options.formats:
@@ -78,6 +70,19 @@ def export(source: Path, out: Path, options: Options) -> Exported:
         raise refuse(source, "gives no scripts", "\n  ".join(done.warnings))
     write_files({out / name: content for name, content in done.files.items()})
     return done
+
+
+def _chosen(
+    source: Path, snapshots: Mapping[str, Snapshot], given: Sequence[str], done: Exported
+) -> tuple[list[str], list[str]]:
+    """The indices and regions to export, and the whole indices that they belong to."""
+    asked, regions = list(dict.fromkeys(given or snapshots)), regions_of(snapshots)
+    for name in asked:
+        if name not in snapshots and name not in regions:
+            raise refuse(source, f"has no index '{name}'", suggest(name, [*snapshots, *regions]))
+    if regions and not given:
+        done.notes.append(f"Regions are exported only when --index names them: {some(list(regions))}")
+    return asked, list(dict.fromkeys(regions[name].index if name in regions else name for name in asked))
 
 
 def _refitted(archive: Archive, done: Exported) -> dict[str, IndexResult]:

@@ -54,10 +54,10 @@ class PlainModel:
 
 
 def require_glm(result: IndexResult) -> None:
-    if "spatial" in result.parts:
-        raise NotCovered("it has spatial fields")
+    if not result.components:
+        raise NotCovered("it is not made from a model of sets")
     if result.analysis.method != "glm":
-        raise NotCovered(f"its estimator ({result.analysis.method.replace('_', ' ')}) is not a GLM")
+        raise NotCovered(f"it is a {result.analysis.method} model")
 
 
 def plain_model(result: IndexResult, name: str) -> PlainModel:

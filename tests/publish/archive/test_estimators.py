@@ -1,0 +1,69 @@
+"""Indices without a model, or without sets, are archived, verified, compared and exported like any other."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import cpue_lib
+from tests.archiving import ANALYSIS, freeze, make_paper
+
+INDICES = """indices:
+  design: {model: {estimator: stratified-mean, strata: {factor: area, areas: {north: 1, south: 3}}}}
+  combined:
+    combine:
+      indices: {own: {index: all}, video: {csv: video.csv}, theirs: {archive: ../../../theirs}}
+  outside:
+    combine:
+      indices: {video: {csv: video.csv}, theirs: {archive: ../../../theirs}}
+"""
+VIDEO = "year,index,cv\n2003,1.0,0.2\n2004,1.3,0.3\n2005,1.2,0.2\n2007,1.9,0.25\n"
+
+
+@pytest.fixture(scope="module")
+def paper(tmp_path_factory):
+    root = tmp_path_factory.mktemp("estimators")
+    freeze(make_paper(root / "other"), root / "theirs")
+    paper = make_paper(root / "project", ANALYSIS + INDICES)
+    (paper / "video.csv").write_text(VIDEO, encoding="utf-8")
+    return paper
+
+
+@pytest.fixture(scope="module")
+def archive(paper):
+    return freeze(paper)
+
+
+def test_the_archive_verifies_without_its_members(paper, archive, cpue, tmp_path):
+    theirs = paper.parents[2] / "theirs"
+    shutil.move(theirs, tmp_path / "away")
+    done = cpue("verify", archive)
+    shutil.move(tmp_path / "away", theirs)
+    assert done.exit_code == 0, done.output
+    assert "'design': not checked, because it is not made from a model" in done.stdout
+    assert "'combined': not checked" in done.stdout
+    assert cpue("diff", archive, paper).stdout.count("no differences") == 4
+
+
+@pytest.mark.parametrize("source", ["paper", "archive"])
+def test_every_index_is_exported_and_a_combination_is_marked_with_its_members(
+    source, cpue, tmp_path, request
+):
+    done = cpue("export", request.getfixturevalue(source), "--out", tmp_path)
+    assert done.exit_code == 0 and "'design' has no scripts" in done.stderr
+    table = pd.read_csv(tmp_path / "indices.csv").groupby("name")
+    assert table.size().to_dict() == {"all": 6, "design": 6, "combined": 7, "outside": 7}
+    assert table.get_group("combined")["index"].mean() == pytest.approx(1)
+    shared = table["shared_sets"].first()
+    assert shared["combined"].endswith("with 'all', 'design', 'outside'")
+    assert shared["outside"].endswith("with 'combined'")
+
+
+def test_the_api_and_the_fit_command_show_them(paper, cpue):
+    results = cpue_lib.fit(paper)
+    assert results["combined"].terms == {} and results["design"].steps.empty
+    assert "cv" in results["combined"].checks.index and "2007" in repr(results)
+    assert results["combined"].plot().data.startswith("<svg")
+    with pytest.raises(cpue_lib.CpueError, match="not made from a model"):
+        results["design"].statsmodels()
+    assert "nan" not in cpue("fit", paper).stdout
