@@ -61,14 +61,17 @@ def fit_components(
 
 
 def averaged(refitter: Refitter, place: str) -> Estimate:
-    """The index of the final models. Only the LS-means of a zero part can still fail."""
+    """The index of the final models."""
     try:
         return refitter.estimate(refitter.finals)
     except FitFailure:
-        cause = "the zero part has no least-squares means, because some of its effects are infinite"
-        raise refuse(
-            place, cause, "Set 'average: predictions', or use fewer terms in the zero part."
-        ) from None
+        if refitter.frame:
+            cause = "some rows of the frame cannot be predicted: a cell of an interaction has no sets to fit"
+            remedy = "Remove the interaction, merge levels, or list it under 'random_effects'."
+        else:
+            cause = "the zero part has no least-squares means, because some of its effects are infinite"
+            remedy = "Set 'average: predictions', or use fewer terms in the zero part."
+        raise refuse(place, cause, remedy) from None
 
 
 def _name(group: Components) -> str:

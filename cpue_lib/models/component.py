@@ -67,7 +67,8 @@ class Component:
 
     def final_design(self, terms: Sequence[Term], rows: Rows) -> Design:
         """Of a smooth it holds the straight line. The rest is among `effects`."""
-        return Design(self.variables, self.bases | self._lines, terms, rows)
+        by_rows = self.model.average == "predictions"
+        return Design(self.variables, self.bases | self._lines, terms, rows, by_rows)
 
     def effects(self, terms: Sequence[Term], mixed: bool = True) -> list[Effect]:
         """The smooths among these terms and, if the model is mixed, the random effects."""

@@ -52,6 +52,7 @@ class Laplace:
         if self.problem.fixed_size > MOST_FIXED:
             raise FitFailure("too large")
         self.start = np.concatenate([linear.start for linear in linears])
+        self._held_covariance: Floats | None = None  # of the parameters, from the fit that they are held at
         self.smooths = [number for number, effect in enumerate(self.effects) if isinstance(effect, Smooth)]
 
     def begin_near(self, fits: Sequence[Fit], hold: bool) -> None:
@@ -67,6 +68,8 @@ class Laplace:
             start[problem.parameter_slices[-1]] = fit.engine.family_parameters
             if fit.engine.slices == problem.slices:
                 self.start = fit.engine.coefficients
+            if hold and problem.restricted and fit.engine.covariance.outer.shape == (len(start),) * 2:
+                self._held_covariance = fit.engine.covariance.outer
         problem.begin_at(start, problem.of_blocks(found if hold else []))
 
     def require_identified(self) -> None:
@@ -99,6 +102,8 @@ class Laplace:
                 raise FitFailure("separated", term_name(placed.effect.variables))
         if self.linears[0].family.is_linear and engine.at_bound[-1].any():
             raise FitFailure("no residual")
+        if rough and self._held_covariance is not None:  # a lognormal prediction needs the same v as before
+            return replace(engine, covariance=replace(engine.covariance, outer=self._held_covariance))
         return engine
 
     def fits(self, engine: PenalizedFit) -> list[MixedFit]:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtrc
 
+from cpue_lib.arrays import Ints
 from cpue_lib.models.absorption import LowRank
 from cpue_lib.models.algebra import Cholesky, covariance_of, dense
 from cpue_lib.models.result import Fit, TypeThree
@@ -40,7 +41,7 @@ def _wald(fit: Fit, term: Term) -> tuple[int, float]:
 
 
 def _of_smooth(fit: Fit, term: Term, effective_df: float) -> tuple[int, float]:
-    """Wood's (2013) approximate test of the smooth's values, in as many dimensions as it has DF."""
+    """Wood's (2013) approximate test of the smooth's values, in the dimensions left free."""
     if not fit.design.is_identified(term):
         return 0, math.nan
     (name,), own = term, np.flatnonzero(fit.columns_of(term))
@@ -51,5 +52,12 @@ def _of_smooth(fit: Fit, term: Term, effective_df: float) -> tuple[int, float]:
     contrasts = np.zeros((min(columns.shape), len(fit.beta)))
     contrasts[:, own] = np.linalg.qr(columns - columns.mean(axis=0), mode="r")
     variances, directions = np.linalg.eigh(covariance_of(contrasts, fit.covariance))
-    rank = max(math.ceil(effective_df - 0.05), 1)
+    rank = min(math.ceil(_reference_df(fit, own[1:], effective_df) - 0.05), len(variances))
     return rank, float(((contrasts @ fit.beta @ directions[:, -rank:]) ** 2 / variances[-rank:]).sum())
+
+
+def _reference_df(fit: Fit, penalized: Ints, effective_df: float) -> float:
+    """tr(2F − F²), with F = I − G. Over the k penalized coefficients G = λΣ has the trace k + 1 − edf."""
+    own = covariance_of(np.eye(len(fit.beta))[penalized], fit.covariance)
+    g = own * (len(penalized) + 1 - effective_df) / np.trace(own)
+    return max(len(penalized) + 1 - float((g**2).sum()), 1.0)

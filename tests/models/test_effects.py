@@ -117,7 +117,7 @@ def test_an_effect_without_variation_of_its_own_is_refused(trip, effects, cause)
 def test_a_refit_of_every_set_gives_the_index_again(average):
     model = given(["year", "season", "depth"], random_effects=CROSSED, average=average)
     result = fit(SETS, FACTORS | SMOOTH, **model)
-    assert result.refitter.index(np.ones(len(SETS))) == pytest.approx(result.estimate.index, rel=2e-3)
+    assert result.refitter.index(np.ones(len(SETS))) == pytest.approx(result.estimate.index, rel=1e-5)
 
 
 @pytest.mark.parametrize(("distribution", "family", "component", "catch"), CASES)

@@ -81,8 +81,8 @@ out$smooth_and_trip <- local({
 })
 
 # Extra zeros -------------------------------------------------------------------------------------------
-inflated <- function(family, zero = ~depth, count = "year + area + season") {
-  suppressWarnings(glmmTMB(as.formula(paste("inflated ~ offset(log(effort)) +", count)), d, family, zero, control = tight))
+inflated <- function(family, zero = ~depth, count = "year + area + season", ...) {
+  suppressWarnings(glmmTMB(as.formula(paste("inflated ~ offset(log(effort)) +", count)), d, family, zero, control = tight, ...))
 }
 of_zeros <- function(fit) {
   beta <- c(fixef(fit)$cond, fixef(fit)$zi)
@@ -104,7 +104,7 @@ of_zeros <- function(fit) {
 }
 out$inflated <- list(
   poisson = of_zeros(inflated(poisson)),
-  `negative-binomial` = of_zeros(inflated(nbinom2)),
+  `negative-binomial` = of_zeros(inflated(nbinom2, start = list(betazi = c(-1, 0.02), beta = c(1.5, rep(0, 8))))),  # from 0 it stops at a lower peak
   offset = of_zeros(inflated(poisson, ~ depth + offset(log(effort))))
 )
 out$inflated_mixed <- local({
