@@ -74,7 +74,7 @@ def _restricted(own: Facts) -> bool:
 
 def _model_kind(own: Facts) -> str:
     kind = "additive" if _has_smooths(own) else "linear"
-    return f"{kind} mixed" if "random_effects" in own["parts"] else kind
+    return f"{kind} mixed" if own["parts"].keys() & {"random_effects", "spatial"} else kind
 
 
 def _count_variance(own: Facts) -> str | None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cpue_lib.files import write_files
-from cpue_lib.paper.figures import typeface
+from cpue_lib.paper.figures import sharing, typeface
 from cpue_lib.paper.figures.sheet import STYLE, Sheet
 from cpue_lib.paper.markdown import FIGURES, Markdown, attribute
 
@@ -45,7 +45,8 @@ def as_markdown(figure: Figure, key: str, for_word: bool) -> Markdown:
     font = typeface.main_font()
     stem = f"{figure.label}.{digest(key, figure.shows, font)[:12]}"
     wanted = [FIGURES / f"{stem}.{kind}" for kind in ("svg", "png")[: 1 + for_word]]
-    if missing := [path for path in wanted if not path.is_file()]:
+    missing = [path for path in wanted if not path.is_file()]
+    if missing and sharing.claim(stem):
         files = drawn(figure, [path.suffix[1:] for path in missing], font)
         write_files(dict(zip(missing, files, strict=True)))
         for stale in FIGURES.glob(f"{figure.label}.{'?' * 12}.???"):

@@ -102,7 +102,7 @@ def _largest_gap(years: Ints, first: Floats, second: Floats) -> dict[str, Any] |
 def steps(view: IndexView) -> list[Figure]:
     years = view.years
     series = [
-        ("Year alone" if term == ("year",) else f"+ {term_label(view, term) or 'random terms'}", values)
+        ("Year alone" if term == ("year",) else f"+ {term_label(view, term) or 'random effects'}", values)
         for term, values in view.diagnostics.steps.items()
     ]
     if len(series) < 2 or np.isnan(series[0][1]).all():

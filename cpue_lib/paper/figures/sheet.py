@@ -26,6 +26,7 @@ STYLE: dict[str, Any] = {
     "xtick.labelsize": 8.5,
     "ytick.labelsize": 8.5,
     "legend.fontsize": 9,
+    "legend.columnspacing": 3,  # room for a typeface wider than the one that is measured
     "legend.frameon": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -124,7 +125,7 @@ class Sheet:
         """A legend in its own strip, where it covers no data."""
         labels = [wrapped(label, 5.0, 3, 0.066) for label in labels]
         longest = max(len(line) for label in labels for line in label.splitlines())
-        across = max(1, min(len(labels), int(6.0 / (0.55 + 0.062 * longest))))
+        across = max(1, min(len(labels), int(6.0 / (0.75 + 0.058 * longest))))
         lines = math.ceil(len(labels) / across) + sum(label.count("\n") for label in labels)
         legend = self.figure.legend(
             handles, labels, loc="upper center", ncols=across, borderpad=0, handlelength=2.6
@@ -162,8 +163,9 @@ class Sheet:
         level = text_width(shown) < room
         level &= all(name.split() == label.split() for name, label in zip(names[::every], shown, strict=True))
         if level:
-            axes.set_xticks(range(0, len(names), every), shown, **_TIGHT)
-            depth = _LINE * (1 + max(name.count("\n") for name in shown))
+            lines = 1 + max(name.count("\n") for name in shown)
+            axes.set_xticks(range(0, len(names), every), shown, **(_TIGHT if lines > 1 else {}))
+            depth = _LINE * lines
         else:
             shown = [
                 wrapped(name, 1.5 if room < 0.4 else 0.9, 1 + int(room / 0.4)) for name in names[::every]

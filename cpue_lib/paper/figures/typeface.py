@@ -15,6 +15,9 @@ from cpue_lib.files import read_text
 SHIPPED_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first is a Times
 _IN_WORD = "Times New Roman"  # as in templates/reference.docx
 _IN_BROWSER = ("Cambria", "Georgia", "Libertinus Serif", "Liberation Serif")  # as in templates/paper.css
+_AS_NARROW = "font-size-adjust: ch-width 0.5"  # as a Times, for which the figure was laid out
+# Matplotlib writes `font: 9px 'Name'` before version 3.10, and `font-size: 9px; font-family: 'Name'` since.
+_NAMED_FONT = re.compile(r"""(<text [^>]*?)font(?:-size)?: ([\d.]+px)(?:; font-family:)? '[^;"]*""")
 _FRONT_MATTER = re.compile(r"\s*---\s*\n(.*?)\n---", re.DOTALL)
 
 
@@ -43,6 +46,7 @@ def installed(main: str) -> list[str]:
 def inheriting(svg: bytes, main: str) -> bytes:
     names = [re.sub(r"[^\w .-]", "", name) for name in (main, *_IN_BROWSER) if name]
     families = ", ".join(f"'{name}'" for name in names)
-    rules = f"text{{font-family: serif}} @media screen{{text{{font-family: {families}, serif}}}}"
-    unnamed = re.sub(r'(<text [^>]*?); font-family: [^;"]*', r"\1", svg.decode())
+    in_browser = f"font-family: {families}, serif; {_AS_NARROW}"
+    rules = f"text{{font-family: serif}} @media screen{{text{{{in_browser}}}}}"
+    unnamed = _NAMED_FONT.sub(r"\1font-size: \2", svg.decode())
     return unnamed.replace("</style>", f" {rules}</style>", 1).encode()

@@ -50,7 +50,7 @@ def _steps(view: IndexView, part: ComponentView, words: Words) -> Table:
         figures = (
             step.df,
             step.deviance,
-            WITHHELD_NUMBER if step.df == WITHHELD_NUMBER else step.deviance / step.df,
+            WITHHELD_NUMBER if WITHHELD_NUMBER in (step.df, step.deviance) else step.deviance / step.df,
             *(change if reduction else [step.aic]),
             *test,
         )
