@@ -4,15 +4,17 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.path import Path
 
+import cpue_lib
 from cpue_lib.coast import shapes
 from cpue_lib.index.standardize import standardize
 from cpue_lib.spec.load import load
 from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.reading.source import Files
-from data.committed import FOLDER, contents
+from data.committed import EXAMPLES, FOLDER, contents
 from data.designs import DESIGNS
 
 REPORTS = FOLDER.parent / "reports"
@@ -31,8 +33,8 @@ def test_the_simulator_writes_the_committed_files_byte_for_byte():
 
 
 def test_every_example_is_marked_as_simulated_and_reads_without_a_warning():
-    reports = {design.report for design in DESIGNS.values()}
-    assert len(reports) == 5
+    reports = {design.report for design in EXAMPLES}
+    assert reports == {path.parent.name for path in REPORTS.glob("*/analysis.yml")}
     for report in reports:
         spec, surveys = example(report)
         assert all(analysis.simulated for analysis in spec.indices.values())
@@ -112,3 +114,10 @@ def test_every_set_lies_in_the_sea(name):
     land = [Path(shape) for lake, shape in shapes("gshhs", (west, east, south, north)) if not lake]
     assert land
     assert not any(shape.contains_points(places).any() for shape in land)
+
+
+@pytest.mark.parametrize("report", ["reef-traps", "reef-logbook", "working-group"])
+def test_a_reef_example_follows_its_true_trend(report):
+    index = cpue_lib.fit(REPORTS / report)["all"].table["index"]
+    truth = pd.read_csv(FOLDER / report / "true-trend.csv")["index"]
+    assert np.log(index / truth).std() < 0.4 * np.log(truth).std()
