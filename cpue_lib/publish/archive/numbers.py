@@ -13,6 +13,7 @@ from cpue_lib.results.revisions.snapshot import parse
 
 _ROW_KEYS = {"steps.csv": ("component", "step", "term")}  # other tables have a row for each year
 _WORDED = ("failed", "skipped")  # their values are sentences, which a release may reword
+_NOISE = ("checks.gradient.figure", "checks.hessian.figure")  # where a search stopped; their flags count
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ def _pair(old: Any, new: Any, where: str, floor: float) -> Iterator[Value]:
             other = new.get(key, _Absent())
             if key in _WORDED and _is_worded(value) and _is_worded(other):
                 yield Value(f"{where}{key}", sorted(value), sorted(other), None)
-            elif key != "format":
+            elif key != "format" and f"{where}{key}" not in _NOISE:
                 yield from _pair(value, other, f"{where}{key}.", floor)
     elif _is_records(old) and _is_records(new) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):

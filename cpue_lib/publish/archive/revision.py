@@ -21,7 +21,7 @@ class Revision:
     versions: dict[str, str]
     text: str | None  # the checksum of paper.qmd
     analysis: Path | None = None  # None for an archive
-    warnings: list[Problem] = field(default_factory=list)  # on the data, for whoever holds them
+    warnings: list[Problem] = field(default_factory=list)  # on the data
 
 
 def open_revision(path: Path) -> Revision:
@@ -53,5 +53,5 @@ def fitted_revision(spec: Spec, results: Mapping[str, IndexResult]) -> Revision:
         versions(),
         checksum(paper) if paper.is_file() else None,
         Path(spec.name),
-        [warning for result in results.values() for warning in result.warnings],
+        [warning for view in views.values() for warning in view.warnings],
     )

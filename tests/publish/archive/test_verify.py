@@ -6,6 +6,8 @@ import numpy
 import pandas as pd
 import pytest
 
+from cpue_lib.files import json_bytes
+from cpue_lib.publish.archive.numbers import paired_values
 from cpue_lib.publish.archive.verify import verify
 from cpue_lib.results.stored import REQUIRED, stored_files
 from tests.archiving import (
@@ -159,6 +161,12 @@ def test_a_newer_format_is_refused(archive, cpue):
     edit_json(archive, MANIFEST, lambda manifest: (manifest.clear(), manifest.update(format=2)))
     for done in (cpue("verify", archive), cpue("diff", archive, archive)):
         assert done.exit_code == 1 and "archive format 2" in done.stderr and "Upgrade" in done.stderr
+
+
+def test_a_gradient_is_compared_by_its_flag_alone():
+    old, new = (json_bytes({"checks": {"gradient": {"figure": x, "flagged": False}}}) for x in (1e-5, 3e-5))
+    values = paired_values("diagnostics.json", old, new, "diagnostics.json")
+    assert [value.where for value in values] == ["checks.gradient.flagged"]
 
 
 def test_a_second_fitter_that_disagrees_fails(archive, cpue, monkeypatch):
