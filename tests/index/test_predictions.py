@@ -91,6 +91,24 @@ def test_a_level_that_the_positive_model_never_saw_takes_the_mean_effect():
     np.testing.assert_allclose(result.estimate.positive_mean, rate.replace(0, typical).mean())
 
 
+@pytest.mark.parametrize("family", ["delta-gamma", "poisson"])
+def test_a_cell_without_catch_counts_as_zero_in_its_year(family):
+    """With every cell fitted, the index is the mean of the cells' own rates."""
+    bare = (SETS["year"] == 2001) & (SETS["area"] == "east")
+    sets = SETS.assign(count=SETS["count"].mask(bare, 0), effort=1)
+    result = averaged(sets, ["year", "area", "year:area"], family=family)
+    rates = sets.pivot_table("count", "year", "area")
+    np.testing.assert_allclose(result.table["index"], rates @ sets["area"].value_counts(normalize=True))
+
+
+def test_a_cell_that_was_never_sampled_matters_only_if_the_frame_needs_it():
+    east = SETS["area"] == "east"
+    no_season = averaged(SETS[~(east & (SETS["season"] == "fall"))], [*MAIN, "area:season"])
+    assert no_season.table["cv"].between(0.1, 0.3).all()
+    with pytest.raises(CpueError, match="some rows of the frame cannot be predicted"):
+        averaged(SETS[~(east & (SETS["year"] == 2003))], ["year", "area", "year:area"])
+
+
 def test_one_misspelt_level_hardly_moves_the_index():
     sets = SETS.copy()
     sets.loc[sets.index[sets["count"] == 1][0], "area"] = "wets"
