@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpue_lib.errors import refuse
+from cpue_lib.errors import CpueError, Problem, refuse
 from cpue_lib.files import refuse_inside_archive, write_files
 from cpue_lib.paper import copies
 from cpue_lib.publish import quarto
@@ -39,9 +39,15 @@ def render(
         from cpue_lib.publish.quarto import build
     else:
         from cpue_lib.publish.builtin.engine import build
-    built = build(Job(document, tuple(targets), addendum, salt))
+    notices = copies.notices(document.root)
+    try:
+        built = build(Job(document, tuple(targets), addendum, salt))
+    except CpueError as error:  # old templates may be the cause
+        raise CpueError(
+            *error.problems, *(Problem(str(document.root), notice) for notice in notices)
+        ) from None
     write_files({path: built.contents[name] for name, path in targets.items()})
-    notes = dict.fromkeys([*copies.notices(document.root), *built.notes])
+    notes = dict.fromkeys([*notices, *built.notes])
     return Rendered(built.engine, tuple(targets.values()), tuple(notes))
 
 

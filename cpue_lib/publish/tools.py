@@ -58,6 +58,10 @@ class Said:
             causes.append(f"'@{key}' is in no bibliography. Add it, or write \\@ for a plain @.")
         for key in re.findall(r"Unknown meta key (\S+) specified", self.text):
             causes.append(f"a 'meta' shortcode names '{key}', which the front matter lacks.")
+        for key in re.findall(r"Unsupported type '\w+' for key (\S+) in a meta", self.text):
+            causes.append(
+                f"a 'meta' shortcode names '{key}', which holds several values. Write {key}.1, say."
+            )
         return list(dict.fromkeys(causes))
 
 

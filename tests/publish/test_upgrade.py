@@ -18,7 +18,7 @@ FIRST_RELEASE = "36a9fcd"
 BODY = """
 # One
 
-See @tbl-index. The first release's bibliography lacks @conn2010.
+See @tbl-index.
 
 ```{python}
 from cpue_lib import Paper
@@ -53,9 +53,7 @@ def append(path, text):
 
 def rendered_notes(folder, engine):
     done = render(folder, ["pdf"], engine)
-    text = squeezed(Outputs(folder / "_output").text("pdf"))
-    assert "SeeTable1." in text
-    assert "lacksConn(2010)." in text
+    assert "SeeTable1." in squeezed(Outputs(folder / "_output").text("pdf"))
     assert len(fingerprints_in(done.files[0].read_bytes())) == 1
     return [note for note in done.notes if "'date'" not in note and "tagged" not in note]
 
@@ -81,6 +79,19 @@ def test_an_edited_copy_is_kept_and_works_with_the_new_ones(old, cpue, name):
     assert copies.beside(path).read_bytes() == (project_defaults() / "templates" / name).read_bytes()
     (note,) = rendered_notes(old, "builtin")
     assert copies.beside(path).name in note
+
+
+def test_a_work_that_an_old_bibliography_lacks_comes_from_the_shipped_one(old):
+    append(old / "paper.qmd", "\nAfter @conn2010.\n")
+    render(old, ["html"], "builtin")
+    assert "After Conn (2010)." in Outputs(old / "_output").text("html")
+
+
+def test_a_failure_in_an_old_project_suggests_the_upgrade(old, cpue):
+    (old / "paper.qmd").write_text(FRONT + "See @fig-absent.", "utf-8")
+    result = cpue("render", old, "--engine", "builtin", "--to", "html")
+    assert result.exit_code == 1
+    assert "Run 'cpue upgrade'" in result.output
 
 
 def test_windows_line_ends_are_no_edit(old, cpue):

@@ -94,7 +94,8 @@ return function(doc)
       return write.equation(span.identifier, span.attributes.number, span.content[1])
     end,
     Header = function(header)
-      return header.classes:includes("cpue-new-page") and { write.new_page(), header } or nil
+      local before = pandoc.Blocks(header.classes:includes("cpue-new-page") and { write.new_page() } or {})
+      return before .. (write.heading and write.heading(header) or { header })
     end,
     Div = function(div)
       if is(div, "cpue-float") then return set_float(div, doc.meta) end

@@ -17,6 +17,14 @@ function write.new_page()
   return pandoc.RawBlock("typst", "#pagebreak(weak: true)")
 end
 
+-- Quarto 1.7 drops the label of an unnumbered heading.
+function write.heading(header)
+  if not (header.identifier:match("^sec%-") and header.classes:includes("unnumbered")) then return { header } end
+  local label = pandoc.RawBlock("typst", "#metadata(none)" .. anchor(header.identifier))
+  header.identifier = ""
+  return { label, header }
+end
+
 function write.landscape(blocks)
   return between("#page(flipped: true)[", blocks, "]")
 end
