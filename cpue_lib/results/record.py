@@ -13,6 +13,7 @@ from cpue_lib.files import csv_bytes, file_names, json_bytes
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.result import FAILURES, ComponentResult, term_name
 from cpue_lib.plugins import hook
+from cpue_lib.results.withholding.names import without_names
 
 RESULTS_FORMAT = 1
 
@@ -96,7 +97,7 @@ def result_files(results: Mapping[str, IndexResult], folder: Path) -> dict[Path,
     for name, safe in file_names(results).items():
         for file, table in _tables(results[name]).items():
             files[folder / safe / file] = frame_csv(table)
-        files[folder / safe / "model.json"] = json_bytes(model_record(results[name]))
+        files[folder / safe / "model.json"] = json_bytes(model_record(without_names(results[name])))
     return files
 
 

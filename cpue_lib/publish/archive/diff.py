@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tabulate import tabulate
 
@@ -12,6 +13,7 @@ from cpue_lib.results.revisions.changes import Change, Changes, YearChanges, com
 from cpue_lib.results.revisions.closeness import closeness, files_of
 from cpue_lib.results.revisions.previous import names_in
 from cpue_lib.results.revisions.snapshot import Snapshot
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 from cpue_lib.spec.load import Spec, load
 
 _COLUMNS = {
@@ -46,11 +48,14 @@ def _of_index(old: Snapshot, new: Snapshot, specs: list[Spec]) -> Iterator[str]:
     if not changes:
         yield f"Index '{new.name}': no differences in data, settings, terms, index or CV"
         return
+    warnings = closeness(old, new, [path for spec in specs for path in files_of(spec)])
+    if warnings:  # or the report would do the subtraction itself
+        changes = replace(changes, sets=(WITHHELD_NUMBER, WITHHELD_NUMBER))
     yield f"Index '{new.name}'"
     yield from (f"  {line}" for line in _described(changes))
     if withheld := sorted({*old.withheld, *new.withheld}):
         yield f"  Withheld as confidential, and not compared: {_years(withheld)}"
-    for warning in closeness(old, new, [path for spec in specs for path in files_of(spec)]):
+    for warning in warnings:
         yield f"  Warning: {warning.cause} {warning.remedy}"
 
 

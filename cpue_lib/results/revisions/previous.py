@@ -13,6 +13,7 @@ from cpue_lib.results.revisions.changes import Changes, YearChanges, compare, co
 from cpue_lib.results.revisions.closeness import closeness, files_of
 from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
 from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 from cpue_lib.results.withholding.names import VesselNames
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.load import Spec
@@ -81,6 +82,8 @@ def _with_archive(spec: Spec, previous: Previous, label: str | None, new: Snapsh
     changes = compare(old, new, names_in([spec], [old, new]))
     withheld = tuple(sorted({*old.withheld, *new.withheld}))
     notes = tuple(closeness(old, new, files_of(spec)))
+    if notes:  # or the paper would do the subtraction itself
+        changes = replace(changes, sets=(WITHHELD_NUMBER, WITHHELD_NUMBER))
     return replace(found, years=changes.years, changes=changes, withheld=withheld, notes=notes)
 
 

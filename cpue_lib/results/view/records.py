@@ -13,7 +13,7 @@ from cpue_lib.results.view.models import ComponentView
 # A key that model.json gains later stays out of a confidential archive until it is listed here.
 _SAFE_KEYS = (
     *("format", "terms", "random", "aic", "failed", "skipped", "type3", "cv_terms"),
-    *("scale", "random_variance", "theta", "power"),
+    *("scale", "random_variance", "theta", "power", "covariates", "nested"),
 )
 
 

@@ -18,11 +18,11 @@ from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import YEAR
 from cpue_lib.plugins import hook
 from cpue_lib.results.withholding.ledger import Ledger
-from cpue_lib.results.withholding.names import VesselNames
+from cpue_lib.results.withholding.names import VesselNames, level_names
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.result import Survey
-from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
+from cpue_lib.survey.rule_of_three import withheld_years
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
             years[name] if name in bare else _index_years(result, years[name]),
             bool(totals[name]),
             levels,
-            {variable: _level_names(result, variable, names) for variable in list(survey.variables)[1:]},
+            {variable: level_names(result, variable, names) for variable in list(survey.variables)[1:]},
             _Guard(name, sets, animals, names),
         )
     # An index that is made from others leaves out their thin years by itself, but not those that cover them.
@@ -137,16 +137,3 @@ def _is_its_totals(result: IndexResult) -> bool:
 def _index_years(result: IndexResult, years: Mask) -> Mask:
     """A year that only covers another keeps its index, if it has one."""
     return np.asarray(withheld_years(result.survey) | (years & ~np.isfinite(result.estimate.index)))
-
-
-def _level_names(result: IndexResult, variable: str, names: VesselNames) -> tuple[str, ...]:
-    """Levels that are all of one or two vessels may be the vessels, under any name, so they get numbers."""
-    survey, factor = result.survey, result.analysis.factors.get(variable)
-    level, own = groups_of(survey.variables[variable])
-    if survey.vessel is not None and too_few_vessels(survey.vessel, level, len(own)).all():
-        return tuple(str(number) for number in range(1, len(own) + 1))
-    on_vessels = bool(factor and names.is_on_vessels(factor))
-    return tuple(
-        name if names.text(name, on_vessels) == name else f"unnamed level {number}"
-        for number, name in enumerate(own, 1)
-    )

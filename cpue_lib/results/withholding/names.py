@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
+from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.errors import Problem, some
 from cpue_lib.files import read_text
 from cpue_lib.index.result import IndexResult
@@ -17,6 +19,7 @@ from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import Factor
 from cpue_lib.spec.load import Spec
 from cpue_lib.survey.result import Quoting, Survey
+from cpue_lib.survey.rule_of_three import too_few_vessels
 
 MARK = "[withheld]"
 _WORD = re.compile(r"[^\W_]+")
@@ -121,6 +124,30 @@ class VesselNames:
         if isinstance(value, list):
             return [self.settings(item, key) for item in value]
         return self.text(value) if isinstance(value, str) and key in (*_FREE_TEXT, "groups") else value
+
+
+def level_names(result: IndexResult, variable: str, names: VesselNames) -> tuple[str, ...]:
+    """Levels that are all of one or two vessels may be the vessels, under any name, so they get numbers."""
+    survey, factor = result.survey, result.analysis.factors.get(variable)
+    level, own = groups_of(survey.variables[variable])
+    if survey.vessel is not None and too_few_vessels(survey.vessel, level, len(own)).all():
+        return tuple(str(number) for number in range(1, len(own) + 1))
+    on_vessels = bool(factor and names.is_on_vessels(factor))
+    return tuple(
+        name if names.text(name, on_vessels) == name else f"unnamed level {number}"
+        for number, name in enumerate(own, 1)
+    )
+
+
+def without_names(result: IndexResult) -> IndexResult:
+    """The complete result, but with no level that is named after a vessel."""
+    if result.sets is None or result.sets.vessel is None:
+        return result
+    names, variables = VesselNames.of([result]), dict(result.sets.variables)
+    for name, variable in result.sets.variables.items():
+        if variable.is_factor and name != "year":
+            variables[name] = replace(variable, levels=level_names(result, name, names))
+    return replace(result, sets=replace(result.sets, variables=variables))
 
 
 def analysis_warnings(spec: Spec, results: Mapping[str, IndexResult]) -> list[Problem]:

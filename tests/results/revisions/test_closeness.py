@@ -59,4 +59,4 @@ def test_diff_warns_and_names_no_vessel(tmp_path, cpue):
     write_sets(paper, simulate()[::-1])
     said = cpue("diff", first, paper).stdout
     assert FEW in said and "keep: removed a rule ([withheld] lied)" in said
-    assert "hull" not in said
+    assert "hull" not in said and "sets analyzed" not in said

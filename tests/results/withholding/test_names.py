@@ -1,11 +1,12 @@
 """No vessel is named, however the analysis refers to it."""
 
+import json
 import pickle
 import re
 
 import pytest
 
-from cpue_lib import CpueError, Paper
+from cpue_lib import CpueError, Paper, fit
 from cpue_lib.index.standardize import fit_spec
 from cpue_lib.results.withholding.names import analysis_warnings
 from cpue_lib.spec.load import load
@@ -41,6 +42,15 @@ def test_a_short_name_goes_only_where_it_is_a_vessels(tmp_path):
     view = views_of(confidential(tmp_path, sets, keep=keep, factors={"trip": "month * 1"}))["all"]
     assert view.sets.account.removals[0].subject == "vessel [withheld] fished only 2 lines"
     assert view.sets.factors["trip"].levels == ("1", "2", "3")
+
+
+def test_complete_result_files_name_no_vessel_either(tmp_path):
+    sets = observed()
+    sets.loc[sets["boat"] == FLEET[4], "sharks"] = 0
+    model = {"family": "poisson", "selection": "none", "terms": {"count": ["boat"]}}
+    fit(confidential(tmp_path, sets, factors={"boat": "boat"}, model=model)).save(tmp_path / "out")
+    record = json.loads((tmp_path / "out/all/model.json").read_bytes())
+    assert [one["level"] for one in record["count"]["set_aside"]] == [["5"]]
 
 
 def test_a_name_that_would_label_files_is_refused(tmp_path):
