@@ -59,8 +59,12 @@ local function from_table(element)
   return float(label, "tbl", { element }, caption, attributes)
 end
 
+local function is_captioned(float)
+  return #float.content[#float.content].content > 0
+end
+
 local function is_bare(block)
-  return is(block, "cpue-float") and block.identifier == "" and #block.content[#block.content].content == 0
+  return is(block, "cpue-float") and block.identifier == "" and not is_captioned(block)
 end
 
 -- Images on consecutive lines are one paragraph, but each is a panel.
@@ -96,30 +100,55 @@ local function from_div(div)
   return float(div.identifier, "fig", blocks, caption, div.attributes)
 end
 
--- The options of a chunk that apply to each table or image in it.
-local function apply_options(blocks, options)
-  local subcaptions = pandoc.json.decode(options["tbl-subcap"] or "[]", false)
-  local count = 0
+-- A chunk's `fig-width` or `fig-height`, and its `tbl-colwidths`.
+local function apply_sizes(blocks, options)
+  local side = tonumber(options["fig-width"] or "") and "width" or tonumber(options["fig-height"] or "") and "height"
   return blocks:walk({
     Image = function(image)
-      for _, side in ipairs({ "width", "height" }) do
-        local inches = tonumber(options["fig-" .. side] or "")
-        if inches and not (side == "height" and options["fig-width"]) then
-          image.attributes.width, image.attributes.height = nil, nil
-          image.attributes[side] = inches .. "in"
-        end
-      end
+      if not side then return nil end
+      image.attributes.width, image.attributes.height = nil, nil
+      image.attributes[side] = options["fig-" .. side] .. "in"
       return image
     end,
     Table = function(element) return tables.set_widths(element, options["tbl-colwidths"] or "") end,
-    Div = function(div)
-      if type(subcaptions) ~= "table" or not is_bare(div) or floats.kind(div) ~= "tbl" then return nil end
-      count = count + 1
-      if not subcaptions[count] then return nil end
-      div.content[#div.content] = pandoc.Para(markdown(subcaptions[count]))
-      return div
-    end,
   })
+end
+
+local function listed(option)
+  local is_json, items = pcall(pandoc.json.decode, option or "", false)
+  return is_json and type(items) == "table" and items or nil
+end
+
+-- Gives a chunk's tables their own captions, and labels such as tbl-x-2.
+local function caption_tables(whole)
+  local options = whole.attributes
+  local captions = listed(options["tbl-subcap"])
+  if not captions and (listed(options["tbl-cap"]) or whole.identifier == "") then
+    captions, options["tbl-cap"] = listed(options["tbl-cap"]) or { options["tbl-cap"] }, nil
+  end
+  local bare = whole.content:filter(function(block) return is_bare(block) and floats.kind(block) == "tbl" end)
+  for i, each in ipairs(captions and bare or {}) do
+    each.content[#each.content] = pandoc.Para(markdown(captions[i]))
+    if whole.identifier ~= "" and #bare > 1 then each.identifier = whole.identifier .. "-" .. i end
+  end
+end
+
+-- Of a chunk with several labelled outputs and no caption for the whole. If each has a caption, each is a
+-- table or figure of its own. If only the first has, Quarto gave it the one that was meant for all.
+local function settle_labels(whole)
+  local blocks, options = whole.content, whole.attributes
+  local parts = blocks:filter(function(block) return is(block, "cpue-float") and has_label(block) end)
+  if #parts < 2 or options["tbl-cap"] or options["fig-cap"] or blocks[#blocks].t == "Para" then return end
+  if is_captioned(parts[1]) and #parts:filter(is_captioned) == 1 and whole.identifier ~= "" then
+    blocks:insert(parts[1].content:remove())
+    parts[1].content:insert(pandoc.Para({}))
+    for _, part in ipairs(parts) do part.identifier = "" end
+    return
+  end
+  whole.identifier = ""
+  if parts[1].identifier == parts[2].identifier then
+    for i, part in ipairs(parts) do part.identifier = part.identifier .. "-" .. i end
+  end
 end
 
 -- A chunk's code and printed text go before its tables and figures, and outside them.
@@ -139,10 +168,9 @@ local function from_cell(cell)
   end
   shown:walk({ Div = function(div) has_floats = has_floats or is(div, "cpue-float") end })
   if #shown == 0 or not (has_floats or label ~= "" or floats.layout(cell)) then return nil end
-  local whole = pandoc.Div(apply_options(shown, cell.attributes), pandoc.Attr(label, {}, cell.attributes))
-  if label == "" and cell.attributes["tbl-cap"] and #shown == 1 and is_bare(shown[1]) then
-    whole.content[1].content[#shown[1].content] = pandoc.Para(markdown(cell.attributes["tbl-cap"]))
-  end
+  local whole = pandoc.Div(apply_sizes(shown, cell.attributes), pandoc.Attr(label, {}, cell.attributes))
+  caption_tables(whole)
+  settle_labels(whole)
   local code = #printed > 0 and { pandoc.Div(printed, pandoc.Attr("", { "cell" })) } or {}
   local made = from_div(whole)
   return pandoc.Blocks(code) .. (made and pandoc.Blocks({ made }) or whole.content)
