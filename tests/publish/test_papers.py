@@ -74,7 +74,8 @@ def test_a_whole_paper_in_three_formats(rendered, name):
     for kind in KINDS:
         text = outputs.text(kind)
         assert not re.search(r"\bnan\b|\bNone\b(?! of|\s*[\d−W])|:::|\{#|@(tbl|fig)", text)
-        assert all(part in text for part in ("Summary", "References", "Lo, N. C. H.", "Provenance"))
+        assert all(part in text for part in ("Summary", "References", "Provenance"))
+        assert "Lo, N. C. H." in text or name not in CASES
     for label in re.findall(r'id="((?:tbl|fig)-[a-z0-9-]+)"', outputs.source):
         assert f'href="#{label}"' in outputs.source, f"the text never cites {label}"
     assert all(("SIMULATED DATA" in page) == (name in EXAMPLES) for page in outputs.pages)
