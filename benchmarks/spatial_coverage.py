@@ -30,7 +30,7 @@ ANALYSIS = FOLDER.parent / "reports" / DESIGN.report / "analysis.yml"
 AREAS = {"from": "latitude", "breaks": [26.8, 28.0]}
 _BY_AREA = {"spatial": None, "average": "predictions", "frame": {"file": "frame", "area": "size"}}
 METHODS: dict[str, dict[str, Any]] = {  # what each changes in the example's model
-    "Spatio-temporal, AR1": {},
+    "Spatio-temporal, `ar1`": {},
     "Area factor": _BY_AREA | {"terms": {"count": ["year", "light", "area"]}},
     "Year × area": _BY_AREA | {"terms": {"count": ["year", "light", "area", "year:area"]}},
 }
@@ -83,7 +83,7 @@ def rows(saved: list[dict[str, Any]]) -> Iterator[list[object]]:
 
 
 @click.command(help=__doc__)
-@click.option("--replicates", default=60, show_default=True, type=click.IntRange(2))
+@click.option("--replicates", default=40, show_default=True, type=click.IntRange(2))
 @click.option("--out", default="_output/coverage", show_default=True, type=click.Path(path_type=Path))
 def main(replicates: int, out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,6 @@
 """The keys of a spatio-temporal index."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
@@ -85,6 +86,10 @@ class SpatialGrid(DataFile):
     gap: float | None = option("The widest gap between sets that the automatic grid fills, in km.", gt=0)
     outline: OutlineInShort | None = option("The area that the automatic grid covers.")
     land: Literal["exclude", "include"] = option("Whether the automatic grid leaves out land.", "exclude")
+
+    def sections(self, *skipped: str) -> Iterator[Section]:
+        """The automatic grid is no file to hash or to archive."""
+        return (section for section in super().sections(*skipped) if self.file or section is not self)
 
     @model_validator(mode="after")
     def _file_or_automatic(self) -> Self:

@@ -23,9 +23,9 @@ OUTLINE = np.array([[-82.2, 25.6], [-83.9, 25.6], [-84.7, 27.9], [-85.2, 29.2], 
 KM_PER_DEGREE = np.array([98.8, 110.8])  # of longitude and of latitude, on this shelf
 MEAN_DENSITY = np.array([5.0, 5.6, 6.4, 5.8, 5.0, 4.6, 4.8, 4.2, 3.8, 4.0, 3.5, 3.4])  # before the fields
 STOCK_LATITUDE = np.linspace(26.6, 28.3, len(YEARS))
-STOCK_WIDTH, STOCK_FLOOR = 1.0, 0.15  # the band's SD in degrees; the density far from it, as a share
-SURVEY_TILT = np.linspace(-0.5, 0.9, len(YEARS))  # the slope of ln(sampling intensity) in latitude
-RANGE_KM, SPATIAL_SD, YEARLY_SD, RHO = 110, 0.9, 0.35, 0.6
+STOCK_WIDTH, STOCK_FLOOR = 0.9, 0.12  # the band's SD in degrees; the density far from it, as a share
+SURVEY_TILT = np.linspace(0, 1.2, len(YEARS))  # the slope of ln(sampling intensity) in latitude
+RANGE_KM, SPATIAL_SD, YEARLY_SD, RHO = 110, 0.8, 0.4, 0.3
 NIGHT_EFFECT, THETA = 0.5, 2.0
 WAVES = 150
 
@@ -40,7 +40,7 @@ def matern_field(random: RandomState, km: Floats, range_km: float) -> Floats:
 @dataclass(frozen=True)
 class MovingStock:
     report: str = "moving-stock"
-    seed: int = 1
+    seed: int = 2
 
     @cached_property
     def cells(self) -> Floats:

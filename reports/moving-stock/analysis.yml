@@ -25,7 +25,7 @@ model:
   terms: {count: [year, light]}
   spatial:  # 'spatial: {}' would do: every key below is optional
     yearly: ar1
-    mesh: {spacing: 30}
+    mesh: {spacing: 36}
     grid:
       outline: [[-82.2, 25.6], [-83.9, 25.6], [-84.7, 27.9], [-85.2, 29.2], [-83.6, 29.3], [-83.1, 27.9]]
     regions:

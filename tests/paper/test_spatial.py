@@ -42,7 +42,7 @@ def test_the_paper_states_each_choice_and_the_fits_own_numbers(example, monkeypa
     paper, fit = Paper(path), result.parts["spatial"]
     text, found = words(paper, "methods", "results"), {table.label: table for table in paper.tables()}
     for phrase in (
-        "equal-area projection centered on 27.5°N, 85.5°W",
+        "equal-area projection centered on 27.50°N, 85.50°W",
         "equilateral triangles with sides of 30.0 km",
         f"had {len(fit.domain.mesh)} vertices",
         f"{len(fit.domain.grid.area)} square cells with sides of 5 km",

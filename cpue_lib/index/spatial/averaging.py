@@ -61,7 +61,7 @@ def _centre(densities: Densities, area: Floats, position: Floats, z: float) -> S
     return _series(densities, centre, weights * (position - centre[:, None]), z, np.asarray)
 
 
-def _occupied(densities: Densities, area: Floats, z: float) -> Series:
+def area_occupied(densities: Densities, area: Floats, z: float) -> Series:
     weights = _shares(densities.mu * area)
     log_area = -np.log(weights**2 @ (1 / area))
     return _series(densities, log_area, 2 * (weights - _shares(densities.mu**2 * area)), z, np.exp)
@@ -75,7 +75,7 @@ def over_grid(densities: Densities, domain: Domain, z: float) -> GridResult:
         regions={name: area_index(densities, grid.area * own) for name, own in grid.regions.items()},
         east=east,
         north=north,
-        occupied=_occupied(densities, grid.area, z),
+        occupied=area_occupied(densities, grid.area, z),
         density=densities.mu,
         cv=np.where(densities.mu > 0, _cv(densities.log_variance), np.nan),
     )

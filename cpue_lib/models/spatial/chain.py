@@ -95,7 +95,7 @@ class Chain:
 
     def inverse_at(self, rows: Ints, columns: Ints) -> Floats:
         """Entries of the inverse, which must lie in blocks where the matrix has entries."""
-        first, down = np.divmod(np.minimum(rows, columns), self.vertices)
-        second, across = np.divmod(np.maximum(rows, columns), self.vertices)
-        kind = np.select([second == first, second == self.years, second == first + 1], [0, 1, 2], 3)
-        return np.asarray(self._blocks[kind, first, down, across])
+        low, high, size = np.minimum(rows, columns), np.maximum(rows, columns), self.vertices
+        first, second = low // size, high // size
+        kind = np.where(second == self.years, first < second, 2 * (second - first))
+        return np.asarray(self._blocks.take((kind * self._blocks[0].size) + low * size + high - second * size))

@@ -87,12 +87,15 @@ def _draw_mesh(maps: Maps, sets: str, sheet: Sheet) -> None:
 
 
 def _pages(years: Ints, shape: float) -> tuple[int, list[Ints]]:
-    """The fewest panels across at which the years fit on a page, and the years of each page."""
-    for across in range(2 if shape < 0.6 else 4, _MOST_ACROSS + 1):
-        down = max(int(_TALLEST / (_width(across) * shape + _TITLE)), 1)
-        if across * down >= len(years):
-            return across, [years]
-    pages = math.ceil(len(years) / (across * down))
+    """How many panels stand across, so that the fewest places are empty, and the years of each page."""
+
+    def room(across: int) -> int:
+        return across * max(int(_TALLEST / (_width(across) * shape + _TITLE)), 1)
+
+    options = range(2 if shape < 0.6 else 3, _MOST_ACROSS + 1)
+    if fitting := [across for across in options if room(across) >= len(years)][:3]:
+        return min(fitting, key=lambda across: -len(years) % across), [years]
+    across, pages = _MOST_ACROSS, math.ceil(len(years) / room(_MOST_ACROSS))
     size = across * math.ceil(len(years) / pages / across)
     return across, [years[first : first + size] for first in range(0, len(years), size)]
 

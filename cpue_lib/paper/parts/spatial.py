@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from cpue_lib.paper.figures import spatial_maps, spatial_series
-from cpue_lib.paper.figures.chart import degrees
 from cpue_lib.paper.labels import component_label, term_label
 from cpue_lib.paper.numbers import fixed
 from cpue_lib.paper.tables import spatial as tables
@@ -66,7 +65,8 @@ def _span(values: "pd.Series[float]") -> dict[str, float] | None:
 
 def _position(east: float, north: float, in_degrees: bool) -> str:
     if in_degrees:
-        return f"{degrees(round(north, 2), 'NS')}, {degrees(round(east, 2), 'EW')}"
+        east = (east + 180) % 360 - 180
+        return f"{abs(north):.2f}°{'S' if north < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'}"
     return f"x = {fixed(east, 1)} km, y = {fixed(north, 1)} km"
 
 

@@ -12,7 +12,8 @@ density.alt: >-
 
 uncertainty.caption: >-
   CV of the predicted density of a single cell, by year.
-  {% if confidential %}Values are means over squares of {{ parts.spatial.maps.square | given }} km, shown only where three or more vessels fished in that year.{% endif %}
+  {% if confidential %}Values are means over squares of {{ parts.spatial.maps.square | given }} km, shown only where three or more vessels fished in that year.
+  {% else %}Any fine pattern follows the vertices of the mesh.{% endif %}
 uncertainty.alt: >-
   One map for each of {{ shown | years }}. The CV runs from {{ lowest | significant }} to {{ highest | significant }}.
 

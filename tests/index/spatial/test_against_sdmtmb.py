@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from cpue_lib.index.lo import log_se
+from cpue_lib.index.spatial.averaging import area_occupied
 from tests.index.spatial.support import COUNTS, OWN, WEIGHTS, analysis, fitted
 
 FIGURES = json.loads(Path(__file__).with_name("sdmtmb.json").read_text(encoding="utf-8"))
@@ -55,13 +56,18 @@ def test_the_likelihood_and_the_parameters_with_their_limits(name):
             assert (ours.estimate, ours.lcl, ours.ucl) == pytest.approx(theirs[NAMES[parameter]], rel=0.01)
 
 
-def test_a_region_the_centre_of_gravity_and_the_area_occupied():
+def test_a_region_and_the_centre_of_gravity():
     grid, theirs = result("negative-binomial").parts["spatial"].grid, FIGURES["negative-binomial"]
     assert_same_index(grid.regions["South"], theirs["south"])
     for series, name in ((grid.east, "x"), (grid.north, "y")):
         np.testing.assert_allclose(series.estimate, theirs["centre"][name], rtol=1e-4)
         se = (series.ucl - series.estimate) / 1.959964
         np.testing.assert_allclose(se, theirs["centre"][f"{name}_se"], rtol=2e-3)
-    np.testing.assert_allclose(grid.occupied.estimate, theirs["occupied"]["area"], rtol=2e-4)
-    se = np.log(grid.occupied.ucl / grid.occupied.estimate) / 1.959964
-    np.testing.assert_allclose(se, theirs["occupied"]["se"], rtol=2e-3)
+
+
+def test_the_area_occupied_on_equal_cells():
+    """sdmTMB's mean density takes no account of the cells' areas."""
+    own, theirs = result("negative-binomial"), FIGURES["negative-binomial"]["occupied"]
+    occupied = area_occupied(own.refitter.densities(own.refitter.finals), np.full(100, 100.0), 1)
+    np.testing.assert_allclose(occupied.estimate, theirs["area"], rtol=2e-4)
+    np.testing.assert_allclose(np.log(occupied.ucl / occupied.estimate), theirs["se"], rtol=2e-3)

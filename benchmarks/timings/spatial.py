@@ -1,31 +1,23 @@
-"""The spatio-temporal rows of `benchmarks.speed`."""
-
-from __future__ import annotations
+"""Spatio-temporal indices."""
 
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from benchmarks.speed import Bench, Cost, Row
+from benchmarks.bench import CPUE, Bench, Cost, Row
 
 # sdmTMB 0.7.4 is not run. These are its seconds and megabytes on the same machine, and our limit on memory.
 SDMTMB = {"cod-spatial": (37, 1100, 500), "cod-spatial-delta": (97, 3000, 700)}
 SETS, YEARS = 20_000, 30
 
 
-def against_sdmtmb(bench: Bench) -> Iterator[Row]:
+def rows(bench: Bench) -> Iterator[Row]:
+    yield from _against_sdmtmb(bench)
+    yield from _large(bench)
+
+
+def _against_sdmtmb(bench: Bench) -> Iterator[Row]:
     for case, (seconds, megabytes, most) in SDMTMB.items():
-        command = [
-            sys.executable,
-            "-m",
-            "cpue_lib",
-            "fit",
-            bench.shared / "cases" / case,
-            "--out",
-            bench.work,
-        ]
-        ours = sorted(bench.once(*command) for _ in range(bench.runs))[bench.runs // 2]
+        ours = bench.case(case)
         ratio = seconds / ours.seconds
         yield (
             f"`cpue fit`, {case}",
@@ -42,10 +34,10 @@ def _simulated(bench: Bench, sets: int, years: int, family: str, yearly: str) ->
     bench.once(
         sys.executable, "-m", "benchmarks.spatial_survey", folder, str(sets), str(years), family, yearly
     )
-    return bench.once(sys.executable, "-m", "cpue_lib", "fit", folder, "--out", folder)
+    return bench.once(*CPUE, "fit", folder, "--out", folder)
 
 
-def large_spatial(bench: Bench) -> Iterator[Row]:
+def _large(bench: Bench) -> Iterator[Row]:
     costs = {}
     for family, yearly in (("tweedie", "independent"), ("tweedie", "ar1"), ("delta-gamma", "ar1")):
         cost = costs[family, yearly] = _simulated(bench, SETS, YEARS, family, yearly)
