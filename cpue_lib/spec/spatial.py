@@ -149,7 +149,9 @@ class Spatial(Section):
     def require_fit_for(self, analysis: "Analysis") -> None:
         """The rules that reach beyond this section."""
         model, here = analysis.model, ("model", "spatial")
-        reasons = {(key,): why for key, why in _NOT_WITH_FIELDS.items() if key in model.model_fields_set}
+        reasons: dict[tuple[str, ...], str] = {
+            (key,): why for key, why in _NOT_WITH_FIELDS.items() if key in model.model_fields_set
+        }
         for key in sorted(model.conventions.model_fields_set - {"z"}):
             reasons["conventions", key] = "it is a convention of least-squares means"
         if model.terms.random:

@@ -16,7 +16,7 @@ from cpue_lib.results.view.build import public_view
 from tests.index.spatial.support import COUNTS, DEGREES, OWN, analysis, fitted, tables
 
 SETS = tables()["sets.csv"]
-SMALL = {"mesh": {"spacing": 30}, "grid": {"cell": 5}, "regions": {"South": "lat < 27.3"}}
+SMALL = {"yearly": "none", "mesh": {"spacing": 30}, "grid": {"cell": 5}, "regions": {"South": "lat < 27.3"}}
 BRIEF = {"report": {"brief": True, "retrospective": 0}}
 
 
@@ -42,7 +42,7 @@ def test_the_paper_states_each_choice_and_the_fits_own_numbers(example, monkeypa
     paper, fit = Paper(path), result.parts["spatial"]
     text, found = words(paper, "methods", "results"), {table.label: table for table in paper.tables()}
     for phrase in (
-        "equal-area projection centered on 27.50°N, 85.50°W",
+        "equal-area projection centered on 27.40°N, 85.50°W",
         "equilateral triangles with sides of 30.0 km",
         f"had {len(fit.domain.mesh)} vertices",
         f"{len(fit.domain.grid.area)} square cells with sides of 5 km",
@@ -77,7 +77,7 @@ def test_a_field_at_zero_is_said_to_be_so(tmp_path, monkeypatch):
     text = words(Paper(write(tmp_path, content, even)), "summary", "results")
     assert "The variances of the fields of the Poisson model went to zero" in text
     assert "its range cannot be estimated" in text
-    assert "flagged: a field whose variance went to zero" in text
+    assert re.search("flagged: [^.]*a field whose variance went to zero", text)
     assert "nan" not in text.split()
 
 

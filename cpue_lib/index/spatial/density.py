@@ -52,7 +52,7 @@ class JointFit:
     def at(self, rates: Mapping[str, Rates]) -> tuple[Matrix, Floats, Floats]:
         """By cell: the slopes of ln μ in the coefficients, and this fit's part of correction and variance."""
         own = [rates[name] for name in self.components]
-        x = sum(each.x for each in own)
+        x: Matrix = sum(each.x for each in own)
         spread = self.engine.hessian.leverages([x[:, where] for where in self.engine.slices])
         slopes = sum(sparse.diags_array(each.slope) @ each.x for each in own)
         correction = -(slopes @ self._shift) / 2

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from cpue_lib.arrays import Floats
 from cpue_lib.index.estimate import Estimate
@@ -15,6 +16,8 @@ from cpue_lib.models.result import Final
 
 @dataclass(frozen=True, kw_only=True)
 class GridRefitter(Refitter):
+    most_refits: ClassVar[int] = 2  # of a check that leaves sets out
+
     cells: Points
     area: Floats
 

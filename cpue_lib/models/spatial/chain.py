@@ -98,4 +98,6 @@ class Chain:
         low, high, size = np.minimum(rows, columns), np.maximum(rows, columns), self.vertices
         first, second = low // size, high // size
         kind = np.where(second == self.years, first < second, 2 * (second - first))
-        return np.asarray(self._blocks.take((kind * self._blocks[0].size) + low * size + high - second * size))
+        return np.asarray(
+            self._blocks.take((kind * self._blocks[0].size) + low * size + high - second * size)
+        )

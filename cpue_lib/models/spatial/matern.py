@@ -74,4 +74,4 @@ def autoregression(years: Ints, rho: float) -> tuple[Floats, Floats]:
 
 
 def _links(own: Floats, between: Floats) -> Floats:
-    return np.diag(np.convolve(own, [1, 1])) + np.diag(between, 1) + np.diag(between, -1)
+    return np.asarray(np.diag(np.convolve(own, [1, 1])) + np.diag(between, 1) + np.diag(between, -1))

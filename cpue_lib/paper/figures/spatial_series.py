@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,6 +71,10 @@ def regions(view: IndexView) -> list[Figure]:
     return [Figure(draw, facts={"peaks": peaks})] if tables else []
 
 
+def _in_degrees(signs: str) -> Callable[[float, int], str]:
+    return lambda value, _: degrees(value, signs)
+
+
 def _columns(table: pd.DataFrame, name: str) -> Floats:
     return table[[name, f"{name}_lcl", f"{name}_ucl"]].to_numpy()
 
@@ -88,7 +93,7 @@ def distribution(view: IndexView) -> list[Figure]:
             _with_limits(axes, years, _columns(table, name))
             sheet.label(axes, "Year", name.capitalize() if spatial.in_degrees else f"{name} (km)")
             if spatial.in_degrees:
-                axes.yaxis.set_major_formatter(lambda value, _, signs=signs: degrees(value, signs))
+                axes.yaxis.set_major_formatter(_in_degrees(signs))
         _with_limits(area, years, 100 * _columns(table, "area_occupied") / spatial.area)
         area.set_ylim(bottom=0)
         sheet.label(area, "Year", "Share of the grid (%)")

@@ -87,7 +87,7 @@ def _relative(table: pd.DataFrame) -> pd.DataFrame | None:
     shared = table.dropna(subset=["index", "non_spatial"])
     if len(shared) < 2:
         return None
-    relative = table[["index", "lcl", "ucl"]] / shared["index"].mean()
+    relative: pd.DataFrame = table[["index", "lcl", "ucl"]] / shared["index"].mean()
     return relative.assign(
         non_spatial=table["non_spatial"] / shared["non_spatial"].mean(), year=table["year"]
     )

@@ -62,6 +62,7 @@ class _Squares:
         self.shape = len(survey.years), len(self.keys)
         self.of_set = survey.year * len(self.keys) + square  # its year and square, as one number
         self.shown = self.shown_with(np.arange(len(sets)))
+        self.ever_shown = self.shown.sum(axis=0) > 0
 
     def _key(self, points: Floats) -> np.ndarray:
         return np.asarray(np.floor(points / self.side) @ [1, 1j])
@@ -70,7 +71,7 @@ class _Squares:
         """Each point's square, or −1 where that is shown in no year."""
         key = self._key(points)
         found = np.minimum(np.searchsorted(self.keys, key), len(self.keys) - 1)
-        return np.where((self.keys[found] == key) & self.shown.any(axis=0)[found], found, -1)
+        return np.where((self.keys[found] == key) & self.ever_shown[found], found, -1)
 
     def sums(self, sets: Ints, values: Floats | None = None) -> Floats:
         return np.bincount(self.of_set[sets], values, math.prod(self.shape)).reshape(self.shape).astype(float)
@@ -80,8 +81,8 @@ class _Squares:
         return np.asarray((self.sums(sets) > 0) & ~few & ~self.disclosure.years[:, None])
 
     def corners(self) -> Floats:
-        keys = self.keys[self.shown.any(axis=0), None] + np.array([0, 1, 1j, 1 + 1j])
-        return self.side * np.column_stack([keys.real.ravel(), keys.imag.ravel()])
+        keys = self.keys[self.ever_shown, None] + np.array([0, 1, 1j, 1 + 1j])
+        return np.asarray(self.side * np.column_stack([keys.real.ravel(), keys.imag.ravel()]))
 
     def means(self, points: Floats, area: Floats, values: Floats) -> Floats:
         """Of the cells in each square, by year."""

@@ -45,7 +45,7 @@ def usual_gap(sets: Floats, year: Ints) -> float:
 def squares(low: Floats, high: Floats, side: float) -> Floats:
     """The centres of the cells that cover a box, as an array of columns by rows by x and y."""
     x, y = (np.arange(math.floor(a / side), math.floor(b / side) + 1) for a, b in zip(low, high, strict=True))
-    return side * (np.stack(np.meshgrid(x, y, indexing="ij"), axis=2) + 0.5)
+    return np.asarray(side * (np.stack(np.meshgrid(x, y, indexing="ij"), axis=2) + 0.5))
 
 
 def holding(cells: Floats, points: Floats, side: float) -> Mask:

@@ -27,7 +27,7 @@ class Coordinates:
         if not all(found):
             return None
         values = np.column_stack([self.table.numbers(name) for name in found])
-        if (blank := np.isnan(values).any(axis=1)).any():
+        if (blank := np.isnan(values.sum(axis=1))).any():
             raise self.table.refuse(blank, "a value is missing", "Fill it in.")
         return values
 

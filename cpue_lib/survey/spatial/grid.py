@@ -107,7 +107,7 @@ class GridReader:
             raise frame.refuse(repeated, "the cell lies at the position of an earlier one", remedy)
         if not (self.sets.projected and self.sets.plane):
             return centre
-        if (impossible := (np.abs(centre) > [360, 90]).any(axis=1)).any():
+        if (impossible := (np.abs(centre[:, 0]) > 360) | (np.abs(centre[:, 1]) > 90)).any():
             raise frame.refuse(impossible, "the position is not on the globe", "Give decimal degrees.")
         return self.sets.plane.km(centre)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpue_lib.arrays import Floats, Ints
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.errors import refuse
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.source import Files
@@ -46,13 +46,13 @@ def _corners(triangles: Coordinates, vertices: int) -> Ints:
         cause = f"has {len(triangles.names)} named columns"
         raise refuse(triangles.file, cause, "Give three: the numbers of each triangle's vertices.")
     corners = triangles.required([[name] for name in triangles.names])
-    if (wrong := ((corners % 1 > 0) | (corners < 1) | (corners > vertices)).any(axis=1)).any():
+    if (wrong := np.isin(corners, np.arange(vertices) + 1).sum(axis=1) < 3).any():
         remedy = f"Vertices are counted from 1 to {vertices:,}, in the order of their table."
         raise triangles.table.refuse(wrong, "names a vertex that does not exist", remedy)
     return corners.astype(np.intp) - 1
 
 
-def _overlapping(mesh: Mesh) -> np.ndarray:
+def _overlapping(mesh: Mesh) -> Mask:
     """Taken anticlockwise, neighbours run along their common side in opposite directions."""
     turned = np.where(mesh.signed_areas[:, None] > 0, mesh.triangles, mesh.triangles[:, ::-1])
     sides = turned * len(mesh) + np.roll(turned, 1, axis=1)

@@ -55,7 +55,7 @@ def positions_of(analysis: Analysis, survey: Survey, place: str) -> Positions:
 def _projected(analysis: Analysis, survey: Survey, place: str) -> Positions:
     degrees = survey.position
     assert degrees is not None
-    if (unplaced := np.isnan(degrees).any(axis=1)).any():
+    if (unplaced := np.isnan(degrees.sum(axis=1))).any():
         cause = "the position is impossible or far from the others, and a spatial model needs it"
         raise refuse_sets(analysis, survey, unplaced, cause, "Correct it, or add a 'keep' rule.")
     plane = Plane.about(degrees)

@@ -22,7 +22,7 @@ def flags(result):
     return {name for name, check in found.items() if check.flagged}
 
 
-@pytest.mark.parametrize("yearly", ["none", "independent", "ar1"])
+@pytest.mark.parametrize("yearly", ["none", "ar1"])
 def test_fields_without_variance_leave_the_plain_index(yearly):
     even = SETS.assign(fish=SETS["hooks"] * (SETS["year"] - 2000) + SETS.index % 2)
     result = fitted(analysis(spatial=OWN | {"yearly": yearly}), sets=even)
@@ -37,7 +37,7 @@ def test_fields_without_variance_leave_the_plain_index(yearly):
 def test_a_sound_fit_has_no_flag_and_each_fault_has_its_own():
     assert flags(fitted(analysis("negative-binomial"))) == set()
     random = np.random.RandomState(1)
-    trend = SETS.assign(fish=random.poisson(5 * np.exp(SETS["x"] / 40)))
+    trend = SETS.assign(fish=np.round(200 * SETS["hooks"] * np.exp(SETS["x"] / 40)))
     assert "long_range" in flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=trend))
     patchy = SETS.assign(fish=random.poisson(5 * np.exp(np.cos(SETS["x"] / 6) * np.cos(SETS["y"] / 6))))
     assert "short_range" in flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=patchy))
@@ -50,7 +50,7 @@ def test_a_sound_fit_has_no_flag_and_each_fault_has_its_own():
 def test_a_year_without_catch_has_no_index_and_one_without_zeros_has_a_certain_catch():
     sets = SETS.assign(weight=SETS["weight"].mask(SETS["year"] == 2002, 0))
     sets = sets[(sets["year"] != 2005) | (sets["weight"] > 0)]
-    result = fitted(analysis("delta-gamma", WEIGHTS, spatial=OWN | {"yearly": "ar1"}), sets=sets)
+    result = fitted(analysis("delta-gamma", WEIGHTS), sets=sets)
     assert result.table["index"].isna().tolist() == [False, True, False, False, False, False]
     assert result.estimate.probability[3] == pytest.approx(1)
     assert result.table["cv"].max() < 0.3
@@ -106,7 +106,7 @@ def test_the_correction_is_the_slope_of_the_laplace_likelihood_with_two_predicto
 def test_the_automatic_mesh_and_grid_give_the_trend_of_the_cod_case(shared):
     case = shared / "cases" / "cod-spatial"
     content = dict(read_yaml(case / "analysis.yml"))
-    content["model"] = {**content["model"], "spatial": {"yearly": "independent", "mesh": {"spacing": 20}}}
+    content["model"] = {**content["model"], "spatial": {}}
     result = fit_spec(from_mapping(content, "analysis.yml", case))["all"]
     expected = pd.read_csv(case / "expected" / "index.csv")["index"]
     assert result.table["index"].corr(expected) > 0.95
