@@ -11,6 +11,7 @@ from cpue_lib.models.result import FAILURES, ComponentResult, Selection, term_na
 from cpue_lib.models.rows import variables_of
 from cpue_lib.models.screening import lone_in_fit
 from cpue_lib.progress import working
+from cpue_lib.spec.families import ZERO
 
 _REMEDIES = {
     "inestimable": "Remove an interaction with an empty cell, or a term that other terms determine.",
@@ -96,6 +97,9 @@ def _refusal(
         return refuse(
             place, cause, f"Merge levels of '{factor}', remove that term, or leave those years out."
         )
+    if ZERO in group and group[ZERO].effects(chosen.get(ZERO, ())) and key in ("singular", "no convergence"):
+        remedy = "Zeros tell little: give the zero part no smooth, and set 'random_effects: {count: [...]}'."
+        return refuse(place, cause, remedy)
     fewer = "fewer terms or random effects" if component.random_effects else "fewer terms"
     return refuse(
         place, cause, _REMEDIES.get(key, f"Merge sparse levels, use {fewer}, or try another family.")

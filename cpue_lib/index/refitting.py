@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Refitter:
     components: dict[str, Component]
     finals: dict[str, Final]
     frame: Frame | None = None  # for 'average: predictions'
+    most_refits: ClassVar[int] = 10  # of each kind, in the checks that leave sets out
 
     def estimate(self, finals: Mapping[str, Final]) -> Estimate:
         """The index of these models, averaged as the analysis asks."""

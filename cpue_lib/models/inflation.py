@@ -83,11 +83,11 @@ def zero_linear(
     return Linear(zero.family, design, x, np.where(inside, offset, FAR_LOGIT), effects, start)
 
 
-def joint_model(rows: Rows, count: Linear, zero: Linear | None) -> Laplace:
+def joint_model(rows: Rows, count: Linear, zero: Linear | None, by_ml: bool = False) -> Laplace:
     likelihood = count.family.likelihood(rows)
-    return (
-        Laplace(ZeroInflated(likelihood), rows, [count, zero]) if zero else Laplace(likelihood, rows, [count])
-    )
+    if zero is None:
+        return Laplace(likelihood, rows, [count])
+    return Laplace(ZeroInflated(likelihood), rows, [count, zero], by_ml)
 
 
 def fit_inflated(
@@ -143,15 +143,26 @@ def _search(
             model.begin_near(near, hold=True)
         else:
             model.require_identified()
-        fits = model.fits(model.solve(rough=True))
-        has_some = inside & (expit(fits[0].engine.eta[-1]) > NO_EXTRA_ZEROS)
+        failure = None
+        try:
+            engine = model.solve(rough=True)
+        except FitFailure as failed:
+            if linear is None or not model.effects:
+                raise
+            # Where π is 0, nothing determines the zero part's effects. A fit without them shows where.
+            failure = failed
+            engine = joint_model(rows, count, replace(linear, effects=()), by_ml=True).solve(rough=True)
+        has_some = inside & (expit(engine.eta[-1]) > NO_EXTRA_ZEROS)
         if inside.any() and not has_some.any():
             inside = has_some
         elif found := _levels_without(zero.of_factors(terms), rows, inside, has_some):
             without += found
             inside = limit_of(without, rows.codes) == 0
+        elif failure:
+            raise failure
         else:
             break
+    fits = model.fits(engine)
     if rough:
         return fits, without
     model.begin_near(fits, hold=False)

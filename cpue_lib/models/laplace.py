@@ -41,12 +41,14 @@ class Linear:
 class Laplace:
     """A model to fit: normal ones and those with smooths by REML, and the rest by maximum likelihood."""
 
-    def __init__(self, likelihood: Likelihood, rows: Rows, linears: Sequence[Linear]) -> None:
+    def __init__(
+        self, likelihood: Likelihood, rows: Rows, linears: Sequence[Linear], by_ml: bool = False
+    ) -> None:
         self.rows, self.linears = rows, linears
         self.effects = [effect for linear in linears for effect in linear.effects]
         self.placed = [e.placed(rows, k) for k, linear in enumerate(linears) for e in linear.effects]
         wanted = {effect.likelihood for effect in self.effects}
-        restricted = "ml" not in wanted and ("reml" in wanted or linears[0].family.is_linear)
+        restricted = not by_ml and "ml" not in wanted and ("reml" in wanted or linears[0].family.is_linear)
         fixed, offsets = [linear.x for linear in linears], [linear.offset for linear in linears]
         self.problem = Problem(likelihood, fixed, offsets, [each.block for each in self.placed], restricted)
         if self.problem.fixed_size > MOST_FIXED:
@@ -94,9 +96,7 @@ class Laplace:
         exact = all(effect.exact for effect in self.effects) and problem.fixed_size <= MOST_DIFFERENCED
         only_smooths = 0 < len(self.smooths) == len(self.effects)
         known = problem.of_blocks(self.smooths) | rough | only_smooths
-        engine = fit_penalized(
-            problem, self.start, None, known, care or (FULL if exact and not rough else QUICK)
-        )
+        engine = fit_penalized(problem, self.start, known, care or (FULL if exact and not rough else QUICK))
         for placed, parameters in zip(self.placed, engine.parameters, strict=True):
             if isinstance(placed, PlacedIntercepts) and parameters[0] > np.log(SD_RANGE[1]) - 1:
                 raise FitFailure("separated", term_name(placed.effect.variables))

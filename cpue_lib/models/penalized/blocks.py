@@ -45,7 +45,7 @@ class Block(Protocol):
     def prior(self, parameters: Floats) -> Prior: ...
 
     def factor(self, matrix: Matrix) -> Factor:
-        """Factor Z′WZ + Q. It is asked only of the largest block."""
+        """Factor Z′WZ + Q. It is asked only of the largest block with sparse columns."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from cpue_lib.models.penalized.factors import Dense
 from cpue_lib.models.penalized.hessian import Hessian
 from cpue_lib.models.penalized.marginal import Point
 from cpue_lib.models.penalized.problem import Problem
-from cpue_lib.models.penalized.search import FULL, Care, Report, curvature, free_values, minimize
+from cpue_lib.models.penalized.search import FULL, Care, curvature, free_values, minimize
 
 FLAT = 1e-3  # a parameter with less curvature than this has a standard error above 30, and counts as known
 
@@ -87,7 +87,6 @@ class PenalizedFit:
 def fit_penalized(
     problem: Problem,
     start: Floats | None = None,
-    report: Report | None = None,
     known: Mask | None = None,
     care: Care = FULL,
 ) -> PenalizedFit:
@@ -95,7 +94,7 @@ def fit_penalized(
     guess = np.zeros(problem.size)
     if start is not None:
         guess[: len(start)] = start
-    point = minimize(problem, guess, care.settled, report)
+    point = minimize(problem, guess, care.settled)
     size, free = point.outer_size, free_values(point)
     parameters = [point.outer[size:][where] for where in problem.parameter_slices]
     low, high = problem.bounds.T

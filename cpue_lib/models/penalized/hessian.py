@@ -1,4 +1,4 @@
-"""H = [X Z]′W[X Z] + Q over some parts of a problem, factored around its largest block.
+"""H = [X Z]′W[X Z] + Q over some parts of a problem, factored around its largest sparse block.
 
 With that block A as the *core* and everything else as the *border*,
 
@@ -21,8 +21,8 @@ from cpue_lib.models.penalized.blocks import Prior
 from cpue_lib.models.penalized.factors import Dense, Diagonal, Factor
 from cpue_lib.models.penalized.problem import Problem, consecutive
 from cpue_lib.models.penalized.products import (
-    ENTRIES_AT_ONCE,
     Columns,
+    chunks,
     cross,
     row_products,
     selected_row_products,
@@ -42,7 +42,8 @@ class Hessian:
         """`weight` is minus the second derivative of each row's log likelihood, by pair of predictors."""
         parts = problem.parts
         self.slices, self.predictors = problem.slices, [part.predictor for part in parts]
-        self.core = max((p for p in included if p in priors), key=lambda p: parts[p].size, default=None)
+        sparse_blocks = [part for part in included if part in priors and not parts[part].dense]
+        self.core = max(sparse_blocks, key=lambda part: parts[part].size, default=None)
         others = [part for part in included if part != self.core]
         self.border = dict(zip(others, consecutive([parts[part].size for part in others]), strict=True))
         every = np.arange(problem.size)
@@ -147,7 +148,6 @@ class Hessian:
             return self._core_diagonal[rows]
         entries = np.array(self.core_factor.inverse_at(rows, columns))
         if self.border:
-            chunk = ENTRIES_AT_ONCE // len(self.in_border)
-            for own in (slice(first, first + chunk) for first in range(0, len(rows), chunk)):
+            for own in chunks(len(rows), len(self.in_border)):
                 entries[own] += np.einsum("ij,ij->i", self._spread[rows[own]], self.sweep[columns[own]])
         return entries

@@ -12,6 +12,7 @@ For an *outer* value t, ĉ moves by dĉ/dt = −H⁻¹·∂f′/∂t, which chan
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +25,7 @@ from cpue_lib.models.penalized.hessian import Hessian
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.models.penalized.products import cross
 
-MOST_STEPS = 200
+MOST_STEPS = 120
 SETTLED = 1e-14  # twice the fall in f that a Newton step promises
 NEAR = 0.05  # after a step in η below this, the last factorization still serves
 LONGEST = 5.0  # no step moves η further, unless f is quadratic
@@ -88,9 +89,12 @@ class Conditional:
         except FitFailure as failure:
             if str(failure) != "singular":
                 raise
-        second = position.kernel.second
-        weight = np.eye(len(second))[:, :, None] * np.abs(second).sum(axis=1)
-        return Hessian(self.problem, inner, weight, self.priors)
+        weight = -position.kernel.second
+        dominant = np.eye(len(weight))[:, :, None] * np.abs(weight).sum(axis=1)
+        for share in (0.03, 0.2):  # the less of them, the nearer the step is to Newton's
+            with suppress(FitFailure):
+                return Hessian(self.problem, inner, weight + share * (dominant - weight), self.priors)
+        return Hessian(self.problem, inner, dominant, self.priors)
 
     def _descend(self, position: _Position, step: Floats) -> _Position:
         for _ in range(60):

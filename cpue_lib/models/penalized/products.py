@@ -10,7 +10,12 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.models.algebra import Matrix
 
 Entries = Callable[[Ints, Ints], Floats]  # a matrix of which only some entries are ever read
-ENTRIES_AT_ONCE = 4_000_000
+_ENTRIES_AT_ONCE = 100_000  # of a temporary matrix, which then stays in the processor's cache
+
+
+def chunks(rows: int, width: int) -> list[slice]:
+    step = max(_ENTRIES_AT_ONCE // max(width, 1), 1_000)
+    return [slice(first, first + step) for first in range(0, max(rows, 1), step)]
 
 
 class Columns:
@@ -62,7 +67,8 @@ def cross(left: Columns, weight: Floats, right: Columns) -> Floats:
         return cross(right, weight, left).T
     if right.dense:
         if left.dense:
-            return np.asarray(left.transposed @ right.weighted(weight))
+            pieces = chunks(len(weight), right.size)
+            return np.sum([left.matrix[c].T @ (right.matrix[c] * weight[c, None]) for c in pieces], axis=0)
         return np.asarray(left.weighted(weight).T @ right.matrix)
     total = np.zeros(left.size * right.size)
     for row, row_value in left.slots:
@@ -78,11 +84,10 @@ def row_products(left: Columns, middle: Floats, right: Columns) -> Floats:
         return row_products(right, middle.T, left)
     if not right.dense:
         return selected_row_products(left, lambda rows, columns: middle[rows, columns], right)
-    rows, chunk = right.matrix.shape[0], ENTRIES_AT_ONCE // max(right.size, 1)
-    if rows <= chunk:
+    if not left.dense:
         return np.asarray(np.einsum("ij,ij->i", left.matrix @ middle, right.matrix))
-    chunks = [slice(first, first + chunk) for first in range(0, rows, chunk)]
-    return np.concatenate([np.einsum("ij,ij->i", left.matrix[c] @ middle, right.matrix[c]) for c in chunks])
+    pieces = chunks(len(right.matrix), right.size)
+    return np.concatenate([np.einsum("ij,ij->i", left.matrix[c] @ middle, right.matrix[c]) for c in pieces])
 
 
 def selected_row_products(left: Columns, entries: Entries, right: Columns) -> Floats:

@@ -4,7 +4,6 @@ Second derivatives are differences of the exact gradient. They are taken afresh 
 updated by BFGS after a short one, because each costs a factorization.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +12,10 @@ from cpue_lib.arrays import Floats, Mask
 from cpue_lib.models.algebra import FitFailure
 from cpue_lib.models.penalized.marginal import Conditional, Point, outer_coefficients
 from cpue_lib.models.penalized.problem import Problem
+from cpue_lib.progress import working
 
-Report = Callable[[int, float, float], None]  # the iteration, −2 ln L and the largest gradient
-
-MOST_ITERATIONS = 200
+MOST_ITERATIONS = 80
+MOST_SHORTENINGS = 8
 STALLED = 1e-5  # a promise this small may be lost in the rounding of the loss
 LONGEST = 2.0  # of a step in any parameter
 SHORT = 0.3
@@ -33,7 +32,7 @@ class Care:
 QUICK, FULL, FINE = Care(1e-10, 1, False), Care(1e-10, 1, True), Care(1e-18, 2, True)
 
 
-def minimize(problem: Problem, start: Floats, settled: float, report: Report | None = None) -> Point:
+def minimize(problem: Problem, start: Floats, settled: float) -> Point:
     """`start` holds every coefficient."""
     size = outer_coefficients(problem)
     if size and not start[size:].any():  # the joint mode of β and u is cheap, and near the maximum in β
@@ -44,16 +43,17 @@ def minimize(problem: Problem, start: Floats, settled: float, report: Report | N
     hessian = None
     for iteration in range(MOST_ITERATIONS):
         free = free_values(point)
-        if report:
-            report(iteration, 2 * point.loss, float(np.abs(point.gradient[free]).max(initial=0)))
-        if hessian is None:
-            hessian = _positive(curvature(point, free, QUICK), free)
-        step = np.zeros(len(free))
-        step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], point.gradient[free])
-        promised = -float(step @ point.gradient)
-        better = _at_a_bound(point, step)
-        if better is None and promised >= settled:
-            better = _descend(point, step, settled)
+        with working(
+            f"step {iteration + 1}, largest gradient {np.abs(point.gradient[free]).max(initial=0):.2g}"
+        ):
+            if hessian is None:
+                hessian = _positive(curvature(point, free, QUICK), free)
+            step = np.zeros(len(free))
+            step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], point.gradient[free])
+            promised = -float(step @ point.gradient)
+            better = _at_a_bound(point, step)
+            if better is None and promised >= settled:
+                better = _descend(point, step, settled)
         if better is None:
             if promised < STALLED:
                 return point
@@ -133,7 +133,8 @@ def _tried(point: Point, step: Floats) -> Point | None:
 def _descend(point: Point, step: Floats, settled: float) -> Point | None:
     """The first of ever shorter steps that lowers the loss."""
     step = step / max(np.abs(step[point.outer_size :]).max(initial=0) / LONGEST, 1)
-    while (promised := -step @ point.gradient) > settled / 2:
+    for _ in range(MOST_SHORTENINGS):
+        promised = -step @ point.gradient
         if trial := _tried(point, step):
             if promised < STALLED:  # the gradient is still accurate where the loss is not
                 if -0.9 * promised < step @ trial.gradient < 0.9 * promised:

@@ -42,6 +42,7 @@ def facts(part: RandomEffectsView, view: IndexView) -> dict[str, Any]:
             for name in view.components
             if model.random_effects.of(name) and name not in fitted
         ],
+        "counts_sampled_levels": view.analysis.confidential,
         "without_limits": any(not math.isfinite(effect.lcl) for effect in part.effects),
         "not_in_frame": [term_label(view, term) for term in part.not_in_frame],
         "never_candidates": [view.analysis.label(name) for name in model.random_only],

@@ -34,6 +34,7 @@ def facts(part: Sequence[CurveView], view: IndexView) -> dict[str, Any]:
     offered = {name: f for name, f in view.analysis.factors.items() if f.kind == "smooth"}
     return {
         "by_model": by_model,
+        "count": len(part),
         "knots": sorted({curve.knots for curve in part}),
         "restricted": all(curve.restricted for curve in part),
         "stand_in_df": next(iter(offered.values())).df,

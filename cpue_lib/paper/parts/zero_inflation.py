@@ -26,7 +26,7 @@ def facts(part: ZerosView, view: IndexView) -> dict[str, Any]:
         "years_without": years,
         "levels_without": others,
         "names_levels": len(others) <= _MOST_NAMED,
-        "share_without": part.share_without,
+        "may_have_levels_without": bool(others) or view.analysis.confidential,
     }
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cpue_lib.arrays import Floats
 from cpue_lib.diagnostics.disclosure import Disclosure
+from cpue_lib.diagnostics.parts.random_effects import sampled_levels
 from cpue_lib.index.effects.intercepts import RandomEffect
 from cpue_lib.index.result import IndexResult
 from cpue_lib.models.result import term_name
@@ -24,7 +25,7 @@ class RandomEffectView:
     component: str
     term: Term
     restricted: bool
-    levels: int  # withheld for confidential data: it counts those that had a catch
+    levels: int  # in the fit. For confidential data, those sampled, whatever they caught
     sd: float
     lcl: float  # NaN where the variance is zero or barely determined
     ucl: float
@@ -52,13 +53,20 @@ def _view(effect: RandomEffect, result: IndexResult, disclosure: Disclosure) -> 
         effect.component,
         effect.term,
         effect.restricted,
-        WITHHELD_NUMBER if confidential else len(effect.modes),
+        _levels(effect, result, disclosure),
         effect.sd,
         *_limits(effect, result),
         effect.modes[order],
         effect.mode_se[order],
         None if "year" in effect.term else _influence(effect, result, disclosure),
     )
+
+
+def _levels(effect: RandomEffect, result: IndexResult, disclosure: Disclosure) -> int:
+    if not result.analysis.confidential:
+        return len(effect.modes)
+    count: int = sampled_levels(effect.term, result, disclosure) or WITHHELD_NUMBER
+    return count
 
 
 def _limits(effect: RandomEffect, result: IndexResult) -> tuple[float, float]:

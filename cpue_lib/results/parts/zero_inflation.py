@@ -20,8 +20,7 @@ class ZerosView:
     by_year: pd.DataFrame  # the shares of zeros: observed, and fitted as extra and from the count
     overall: dict[str, float]  # the same over the years shown
     none_at_all: bool
-    without: list[tuple[Term, tuple[str, ...]]]  # the levels without extra zeros that may be named
-    share_without: float
+    without: list[tuple[Term, tuple[str, ...]]]  # the levels without extra zeros; none for confidential data
 
 
 def view(part: ExtraZeros, result: IndexResult, disclosure: Disclosure) -> ZerosView:
@@ -30,19 +29,18 @@ def view(part: ExtraZeros, result: IndexResult, disclosure: Disclosure) -> Zeros
     hidden = disclosure.years | disclosure.too_few(year, len(result.years), part.sets)
     by_year.loc[hidden, _SHARES] = np.nan
     overall = {name: float(sets[name][~hidden[year]].mean()) for name in _SHARES}
+    if result.analysis.confidential:
+        # The observed shares would count the sets that were set aside, and a level may be one vessel's.
+        by_year["observed"], overall["observed"] = np.nan, WITHHELD_NUMBER
+        return ZerosView(by_year, overall, part.share_without == 1, [])
     without = [
         (
             one.term,
             tuple(disclosure.level_names(n)[code] for n, code in zip(one.term, one.level, strict=True)),
         )
         for one in part.without
-        if not disclosure.hides_level(one.term, one.level)
     ]
-    if not result.analysis.confidential:
-        return ZerosView(by_year, overall, part.share_without == 1, without, part.share_without)
-    # Beside the table by year, the observed shares would count the sets that were set aside.
-    by_year["observed"], overall["observed"] = np.nan, WITHHELD_NUMBER
-    return ZerosView(by_year, overall, part.share_without == 1, without, WITHHELD_NUMBER)
+    return ZerosView(by_year, overall, part.share_without == 1, without)
 
 
 def _of_sets(part: ExtraZeros, result: IndexResult) -> pd.DataFrame:

@@ -1,5 +1,5 @@
 smooths.caption: >-
-  Effect of each smooth term, less its mean over the {{ sets }} in the fit, with pointwise {{ confidence }} limits.
+  Effect of {{ curves | agree("the", "each") }} smooth term, less its mean over the {{ sets }} in the fit, with pointwise {{ confidence }} limits.
   {% if parts.smooths.has_ticks %}Ticks mark the percentiles of the covariate.
   {% else %}A curve is drawn only where at least three vessels fished on either side.{% endif %}
 smooths.alt: >-
