@@ -13,6 +13,7 @@ from cpue_lib.models.screening import lone_in_fit
 from cpue_lib.progress import working
 from cpue_lib.spec.families import ZERO
 
+BOUNDLESS_CV = 50
 _REMEDIES = {
     "inestimable": "Remove an interaction with an empty cell, or a term that other terms determine.",
     "too large": "Remove an interaction, merge levels, or list the largest factor under 'random_effects'.",
@@ -64,7 +65,7 @@ def fit_components(
 def averaged(refitter: Refitter, place: str) -> Estimate:
     """The index of the final models."""
     try:
-        return refitter.estimate(refitter.finals)
+        point = refitter.estimate(refitter.finals)
     except FitFailure:
         if refitter.frame:
             cause = "some rows of the frame cannot be predicted: a cell of an interaction has no sets to fit"
@@ -73,6 +74,12 @@ def averaged(refitter: Refitter, place: str) -> Estimate:
             cause = "the zero part has no least-squares means, because some of its effects are infinite"
             remedy = "Set 'average: predictions', or use fewer terms in the zero part."
         raise refuse(place, cause, remedy) from None
+    if ZERO in refitter.finals and (point.cv > BOUNDLESS_CV).any():
+        cause = (
+            "the zero part's terms separate some zeros from all other sets, which leaves the index no limits"
+        )
+        raise refuse(place, cause, "Use fewer terms in the zero part, or a family without one.")
+    return point
 
 
 def _name(group: Components) -> str:

@@ -63,31 +63,36 @@ class InflatedFit(MixedFit):
 
 
 def count_linear(count: Component, design: Design, rows: Rows, effects: Sequence[Effect] = ()) -> Linear:
-    """It starts from a Poisson fit without extra zeros."""
+    """It starts near the Poisson: a dispersion that took up every zero would leave π stuck at 0."""
     if rows.n <= design.rank:
         raise FitFailure("no df")
     plain = glm.fit_glm(design.x, rows, Poisson())
     if plain.separated:
         raise FitFailure("separated")
-    return Linear(count.family, design, design.x, rows.offset, effects, plain.beta)
+    return Linear(count.family.little_dispersed(), design, design.x, rows.offset, effects, plain.beta)
 
 
 def zero_linear(
-    zero: Component, design: Design, rows: Rows, inside: Mask, effects: Sequence[Effect] = ()
+    zero: Component,
+    design: Design,
+    rows: Rows,
+    inside: Mask,
+    effects: Sequence[Effect] = (),
+    logit: Floats | float = FIRST_LOGIT,
 ) -> Linear:
-    """The design is that of the rows `inside`. Elsewhere π is 0."""
+    """The design is that of the rows `inside`, and starts near `logit`. Elsewhere π is 0."""
     offset = rows.offset * zero.model.zero_offset
     x = design.x if inside.all() else design.at(rows.codes) * inside[:, None]
-    level = np.full(design.x.shape[0], FIRST_LOGIT - offset.mean())
-    start = design.information(np.ones(len(level))).solve(design.x.T @ level)
+    wanted = (logit - offset)[inside]
+    start = design.information(np.ones(len(wanted))).solve(design.x.T @ wanted)
     return Linear(zero.family, design, x, np.where(inside, offset, FAR_LOGIT), effects, start)
 
 
-def joint_model(rows: Rows, count: Linear, zero: Linear | None, by_ml: bool = False) -> Laplace:
+def joint_model(rows: Rows, count: Linear, zero: Linear | None) -> Laplace:
     likelihood = count.family.likelihood(rows)
     if zero is None:
         return Laplace(likelihood, rows, [count])
-    return Laplace(ZeroInflated(likelihood), rows, [count, zero], by_ml)
+    return Laplace(ZeroInflated(likelihood), rows, [count, zero])
 
 
 def fit_inflated(
@@ -133,11 +138,12 @@ def _search(
     """Fit, fix π at 0 in the levels where it ran there, and fit again, until there is no such level."""
     inside = np.ones(len(rows), bool)
     without: tuple[SetAside, ...] = ()
+    logit = np.full(len(rows), FIRST_LOGIT)
     while True:
         linear = None
         if inside.any():
             design = zero.final_design(terms, rows.take(inside))
-            linear = zero_linear(zero, design, rows, inside, effects)
+            linear = zero_linear(zero, design, rows, inside, effects, logit)
         model = joint_model(rows, count, linear)
         if near:
             model.begin_near(near, hold=True)
@@ -151,8 +157,10 @@ def _search(
                 raise
             # Where π is 0, nothing determines the zero part's effects. A fit without them shows where.
             failure = failed
-            engine = joint_model(rows, count, replace(linear, effects=()), by_ml=True).solve(rough=True)
-        has_some = inside & (expit(engine.eta[-1]) > NO_EXTRA_ZEROS)
+            engine = joint_model(rows, count, replace(linear, effects=())).solve(rough=True)
+        logit, family = engine.eta[-1], model.problem.likelihood.family(engine.family_parameters)
+        count = replace(count, family=family, start=engine.coefficients[engine.slices[0]])
+        has_some = inside & (expit(logit) > NO_EXTRA_ZEROS)
         if inside.any() and not has_some.any():
             inside = has_some
         elif found := _levels_without(zero.of_factors(terms), rows, inside, has_some):

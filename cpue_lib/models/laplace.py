@@ -39,16 +39,19 @@ class Linear:
 
 
 class Laplace:
-    """A model to fit: normal ones and those with smooths by REML, and the rest by maximum likelihood."""
+    """A model to fit: normal ones and those with smooths by REML, and the rest by maximum likelihood.
 
-    def __init__(
-        self, likelihood: Likelihood, rows: Rows, linears: Sequence[Linear], by_ml: bool = False
-    ) -> None:
+    A zero-inflated model is never fitted by REML, whose determinant rewards a zero part for vanishing.
+    """
+
+    def __init__(self, likelihood: Likelihood, rows: Rows, linears: Sequence[Linear]) -> None:
         self.rows, self.linears = rows, linears
         self.effects = [effect for linear in linears for effect in linear.effects]
         self.placed = [e.placed(rows, k) for k, linear in enumerate(linears) for e in linear.effects]
         wanted = {effect.likelihood for effect in self.effects}
-        restricted = not by_ml and "ml" not in wanted and ("reml" in wanted or linears[0].family.is_linear)
+        restricted = (
+            len(linears) == 1 and "ml" not in wanted and ("reml" in wanted or linears[0].family.is_linear)
+        )
         fixed, offsets = [linear.x for linear in linears], [linear.offset for linear in linears]
         self.problem = Problem(likelihood, fixed, offsets, [each.block for each in self.placed], restricted)
         if self.problem.fixed_size > MOST_FIXED:
@@ -56,6 +59,11 @@ class Laplace:
         self.start = np.concatenate([linear.start for linear in linears])
         self._held_covariance: Floats | None = None  # of the parameters, from the fit that they are held at
         self.smooths = [number for number, effect in enumerate(self.effects) if isinstance(effect, Smooth)]
+
+    @property
+    def _is_additive(self) -> bool:
+        """Whether it is a GLM with smooths, and nothing more."""
+        return self.problem.restricted and 0 < len(self.smooths) == len(self.effects)
 
     def begin_near(self, fits: Sequence[Fit], hold: bool) -> None:
         """Start each effect's parameters where these fits have them, and perhaps keep them there."""
@@ -94,8 +102,7 @@ class Laplace:
         """A rough fit takes its variances and shapes as known. A smooth's penalty always counts as known."""
         problem = self.problem
         exact = all(effect.exact for effect in self.effects) and problem.fixed_size <= MOST_DIFFERENCED
-        only_smooths = 0 < len(self.smooths) == len(self.effects)
-        known = problem.of_blocks(self.smooths) | rough | only_smooths
+        known = problem.of_blocks(self.smooths) | rough | self._is_additive
         engine = fit_penalized(problem, self.start, known, care or (FULL if exact and not rough else QUICK))
         for placed, parameters in zip(self.placed, engine.parameters, strict=True):
             if isinstance(placed, PlacedIntercepts) and parameters[0] > np.log(SD_RANGE[1]) - 1:
@@ -115,7 +122,7 @@ class Laplace:
         )
         mu = family.mean(engine.eta[0])
         pearson = glm.pearson(family, rows, mu)
-        if len(self.linears) == 1 and 0 < len(self.smooths) == len(self.effects):
+        if self._is_additive:
             # As for any fit without random effects: the expected information, and Pearson's scale.
             free = family.scale(pearson, max(rows.n - self.problem.fixed_size - sum(engine.edf), 1))
             weight = glm.working_weights(family, rows, mu) / scale

@@ -80,6 +80,10 @@ class Family(ABC):
         """This family with its shape parameters at their maximum likelihood for the given means."""
         return self
 
+    def little_dispersed(self) -> Self:
+        """This family with a shape that adds little variance, as a first guess."""
+        return self
+
     def adjusted(self, loss: Callable[["Family"], float]) -> Self:
         """This family with the shape that minimizes a loss, if its variances hold a shape fixed."""
         return self

@@ -87,6 +87,9 @@ class NegativeBinomial(Family):
             return replace(self, theta=min(THETA_RANGE))
         return replace(self, theta=math.exp(brentq(score, low, high, xtol=1e-10)))
 
+    def little_dispersed(self) -> Self:
+        return replace(self, theta=20.0)
+
     def adjusted(self, loss: Callable[[Family], float]) -> Self:
         from scipy.optimize import minimize_scalar
 

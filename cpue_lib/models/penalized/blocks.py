@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -63,9 +64,13 @@ class Independent:
     def bounds(self) -> Floats:
         return np.array([[math.log(sd) for sd in SD_RANGE]])
 
+    @cached_property
+    def _identity(self) -> Matrix:
+        return indicators(np.arange(self.columns.shape[1]), self.columns.shape[1])
+
     def prior(self, parameters: Floats) -> Prior:
         size, log_sd = self.columns.shape[1], float(parameters[0])
-        precision = indicators(np.arange(size), size) * math.exp(-2 * log_sd)
+        precision = self._identity * math.exp(-2 * log_sd)
         return Prior(precision, [-2 * precision], -2 * size * log_sd, np.array([-2.0 * size]))
 
     def factor(self, matrix: Matrix) -> Factor:

@@ -28,7 +28,7 @@ from cpue_lib.models.penalized.products import cross
 MOST_STEPS = 120
 SETTLED = 1e-14  # twice the fall in f that a Newton step promises
 NEAR = 0.05  # after a step in η below this, the last factorization still serves
-LONGEST = 5.0  # no step moves η further, unless f is quadratic
+LONGEST = 5.0  # no step reaches further in η, unless f is quadratic
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,11 @@ class _Position:
     kernel: Derivatives
     pull: Floats  # Qu
     f: float
+
+
+def reach_of(change: Floats, eta: Floats) -> float:
+    """The size of a change in η. It counts for less where η is far out already, as under separation."""
+    return float((np.abs(change) / (1 + np.abs(eta) / LONGEST)).max())
 
 
 class Conditional:
@@ -99,7 +104,7 @@ class Conditional:
     def _descend(self, position: _Position, step: Floats) -> _Position:
         for _ in range(60):
             trial = self.at(position.coefficients + step)
-            reach = float(np.abs(trial.eta - position.eta).max())
+            reach = reach_of(trial.eta - position.eta, position.eta)
             if reach > 1.01 * LONGEST and not np.array_equal(trial.kernel.second, position.kernel.second):
                 step = step * LONGEST / reach
             elif trial.f <= position.f + 1e-12 * np.abs(position.kernel.value).sum():

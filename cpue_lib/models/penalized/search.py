@@ -10,7 +10,7 @@ import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.models.algebra import FitFailure
-from cpue_lib.models.penalized.marginal import Conditional, Point, outer_coefficients
+from cpue_lib.models.penalized.marginal import Conditional, Point, outer_coefficients, reach_of
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.progress import working
 
@@ -18,7 +18,7 @@ MOST_ITERATIONS = 80
 MOST_SHORTENINGS = 8
 STALLED = 1e-5  # a promise this small may be lost in the rounding of the loss
 LONGEST = 2.0  # of a step in any parameter
-SHORT = 0.3
+SHORT, SHORT_IN_ETA = 0.3, 0.8
 DIFFERENCE = 1e-5  # in a parameter, or ten times this in standard errors of β
 
 
@@ -110,7 +110,12 @@ def _positive(hessian: Floats, free: Mask) -> Floats:
 
 def _updated(hessian: Floats, old: Point, new: Point, free: Mask) -> Floats | None:
     step, change = new.outer - old.outer, free * (new.gradient - old.gradient)
-    if np.abs(step[old.outer_size :]).max(initial=0) > SHORT or step @ change <= 0:
+    in_parameters = np.abs(step[old.outer_size :]).max(initial=0)
+    if (
+        in_parameters > SHORT
+        or np.abs(new.position.eta - old.position.eta).max() > SHORT_IN_ETA
+        or step @ change <= 0
+    ):
         return None
     expected = free * (hessian @ step)
     gained = np.outer(change, change) / (step @ change)
@@ -132,7 +137,9 @@ def _tried(point: Point, step: Floats) -> Point | None:
 
 def _descend(point: Point, step: Floats, settled: float) -> Point | None:
     """The first of ever shorter steps that lowers the loss."""
-    step = step / max(np.abs(step[point.outer_size :]).max(initial=0) / LONGEST, 1)
+    size = point.outer_size
+    in_eta = reach_of(point.problem.times(point.jacobian[:, :size] @ step[:size]), point.position.eta)
+    step = step / max(np.abs(step[size:]).max(initial=0) / LONGEST, in_eta / (2 * LONGEST), 1)
     for _ in range(MOST_SHORTENINGS):
         promised = -step @ point.gradient
         if trial := _tried(point, step):
