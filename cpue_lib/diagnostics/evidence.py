@@ -17,7 +17,7 @@ from cpue_lib.index.result import IndexResult
 from cpue_lib.models.rows import Term
 from cpue_lib.plugins import hook
 from cpue_lib.progress import working
-from cpue_lib.spec.families import COUNT, POSITIVE
+from cpue_lib.spec.families import COUNT, POSITIVE, ZERO
 
 _PARTS = "cpue_lib.diagnostics.parts"
 
@@ -85,6 +85,10 @@ def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure)
     for name, final in refitter.finals.items():
         if final.fit and (own := residuals(refitter.components[name], final)):
             found[name], influence[name] = own, influences(result.survey, final.fit, own.sets)
+    if (zero := refitter.finals.get(ZERO)) and zero.fit and COUNT in found:
+        sets = found[COUNT].sets
+        codes = {name: variable.codes[sets] for name, variable in result.survey.variables.items()}
+        influence[ZERO] = influences(result.survey, zero.fit, sets[zero.limit(codes) == 0])
     last = found.get(POSITIVE) or found.get(COUNT)
     steps = step_series(refitter)
     if any(part.is_mixed for part in result.components.values()):

@@ -79,6 +79,7 @@ steps.alt: >-
 influence.caption: >-
   Annual influence of each term. A value above 1 means that the year’s {{ sets }} fell more than usual in levels with high fitted values, so that standardizing lowers that year.
   {% if undescribed_years %}Values are relative to the years shown.{% endif %}
+  {% if structure == "zero-inflated" %}In the zero part a high value means more zeros, so that standardizing raises that year.{% endif %}
   {% if has_interactions %}Terms in an interaction are not shown.{% endif %}
 influence.alt: >-
   Line charts of influence by year.

@@ -8,12 +8,13 @@ from cpue_lib.paper.figures.data import bubbles
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.index import extremes
 from cpue_lib.paper.figures.sheet import DARK, GREY, LEFT, WIDTH, Sheet, series_style, with_gaps
-from cpue_lib.paper.labels import component_label, distribution
+from cpue_lib.paper.labels import component_label
 from cpue_lib.paper.words import capital
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.influence import InfluenceView
-from cpue_lib.spec.families import BINOMIAL
+from cpue_lib.spec.families import BINOMIAL, ZERO
 
+_ON_ODDS = (BINOMIAL, ZERO)
 _TERMS_IN_A_FIGURE = 2  # side by side, so that two figures fit on a page
 
 
@@ -35,7 +36,7 @@ def influence(view: IndexView) -> list[Figure]:
             sheet.label(
                 axes,
                 "Year",
-                "Influence on the odds" if distribution(view, name) == BINOMIAL else "Influence on CPUE",
+                "Influence on the odds" if name in _ON_ODDS else "Influence on CPUE",
             )
         sheet.legend(list(lines.values()), [capital(label(name)) for name in lines])
 
@@ -73,7 +74,7 @@ def _cdi(view: IndexView, name: str, influences: list[InfluenceView], sheet: She
         top.plot(at, np.exp(effect), "o", color=DARK)
         sheet.ratios(top.yaxis, 3)
         top.set(xticks=[], xlim=(-0.6, len(names) - 0.4))
-        sheet.label(top, y="Odds ratio" if distribution(view, name) == BINOMIAL else "Multiplier")
+        sheet.label(top, y="Odds ratio" if name in _ON_ODDS else "Multiplier")
 
         middle = sheet.panel(left, start, width, height)
         pitch = min(1.3 * height / (np.ptp(view.years) + 1.4), width / len(names))
