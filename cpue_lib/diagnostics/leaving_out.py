@@ -24,7 +24,7 @@ from cpue_lib.spec.families import POSITIVE
 
 THIN_POSITIVES = 5  # a level is thin with fewer positive sets,
 THIN_SHARE = 0.1  # or with less than this share of the sets of its factor's average level
-_MOST_REFITS, _SETS_REFITTED = 10, 200_000  # a larger survey gets fewer refits, and approximates better
+_SETS_REFITTED = 200_000  # a larger survey gets fewer refits, and approximates better
 _SETS_AT_ONCE = 20_000
 
 
@@ -53,7 +53,7 @@ def single_set(
     result: IndexResult, refitter: Refitter, residuals: Mapping[str, Residuals], disclosure: Disclosure
 ) -> SingleSet | None:
     """A year that is left without catch has no index, and so no change."""
-    survey, refits = result.survey, _refits(result)
+    survey, refits = result.survey, _refits(refitter)
     eligible = ~disclosure.years[survey.year]
     guess = np.where(eligible, _guessed_changes(result, refitter, residuals, disclosure), -1)
     ranked = np.argsort(-guess, kind="stable")[:refits]
@@ -71,7 +71,7 @@ def thin_level(result: IndexResult, refitter: Refitter, disclosure: Disclosure) 
     ranked = sorted(_thin_levels(result), reverse=True)
     shown = ((name, level) for _, name, level in ranked if not disclosure.hides_level((name,), (level,)))
     found = []
-    for name, level in islice(shown, _refits(result)):
+    for name, level in islice(shown, _refits(refitter)):
         inside = survey.variables[name].codes == level
         if shift := _shift(result, refitter, inside, disclosure):
             sizes = int(inside.sum()), int((survey.catch[inside] > 0).sum())
@@ -79,8 +79,8 @@ def thin_level(result: IndexResult, refitter: Refitter, disclosure: Disclosure) 
     return max(found, key=lambda thin: abs(thin.change), default=None)
 
 
-def _refits(result: IndexResult) -> int:
-    return int(np.clip(_SETS_REFITTED // len(result.survey), 1, _MOST_REFITS))
+def _refits(refitter: Refitter) -> int:
+    return int(np.clip(_SETS_REFITTED // len(refitter.survey), 1, refitter.most_refits))
 
 
 def _shift(result: IndexResult, refitter: Refitter, left_out: Mask, disclosure: Disclosure) -> Shift | None:

@@ -303,7 +303,7 @@ def _no_flags(r):
     return [len(r.evidence.checks)]
 
 
-@claim("In the _ model, the overall influence on the (?:odds of a catch|odds of an extra zero|catch rate) was _")
+@claim("In the _ model, the overall influence on the (?:odds of an? .+?|catch rate) was _")
 def _influence(r, label, sizes):
     right = {each.variable: each.overall for each in r.evidence.influences[r.named(label).name]}
     printed = dict(item.split(" for ")[::-1] for item in items(sizes))
