@@ -27,6 +27,7 @@ def misspelt():
     return sets
 
 
+@pytest.mark.filterwarnings("ignore:.*may be a misspelling")
 def test_a_misspelt_level_is_flagged_and_named(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sets = misspelt()
