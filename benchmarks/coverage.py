@@ -106,7 +106,7 @@ class Study:
         """Each method is judged against the quantity that it estimates."""
         if method.startswith("predictions"):
             return self.default.mean_rate(seed)
-        return self.default.truth(observed_margins=method == "sas" and self.delta).to_numpy(float)
+        return np.asarray(self.default.truth(observed_margins=method == "sas" and self.delta), np.float64)
 
     def summary(self, method: str) -> "Summary":
         tried = list(enumerate(self.saved()))[:: BOOTSTRAP_EVERY if method == "bootstrap" else 1]

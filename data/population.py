@@ -95,7 +95,7 @@ class Fishery:
             # A step in the logit moves ln p by about 1 − p times as much.
             effects = (1 - population.proportion_positive) * self._on_logit + self._on_log + first
             mean, theta = effort * self.index(law)[year] * np.exp(effects), population.theta
-            return random.negative_binomial(theta, theta / (theta + mean)).astype(float)
+            return np.asarray(random.negative_binomial(theta, theta / (theta + mean)), float)
         present = random.random_sample(len(year)) < expit(self._eta[year] + self._on_logit + first)
         catch = effort * random.lognormal(self._log_median[year] + self._on_log + second, population.sigma)
         return np.where(present, np.maximum(np.rint(catch), 1) if law == "rounded" else catch, 0.0)
