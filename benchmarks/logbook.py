@@ -35,7 +35,9 @@ ANALYSIS = {
 
 def simulate(trips: int) -> pd.DataFrame:
     random = np.random.default_rng(1)
-    year, area, month, vessel = (random.integers(size, size=trips) for size in (YEARS, AREAS, MONTHS, VESSELS))
+    year, area, month, vessel = (
+        random.integers(size, size=trips) for size in (YEARS, AREAS, MONTHS, VESSELS)
+    )
     depth, hours = random.uniform(10, 120, trips).round(), random.uniform(2, 60, trips).round(1)
     eta = -0.02 * year + 0.3 * np.sin(month / 2) - 0.004 * depth + random.normal(0, 0.3, AREAS)[area]
     eta += random.normal(0, 0.6, VESSELS)[vessel] + random.normal(0, 0.25, (YEARS, AREAS))[year, area]

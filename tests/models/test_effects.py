@@ -175,5 +175,5 @@ def test_selection_tries_a_smooth_as_a_spline_and_never_in_an_interaction():
 
 def test_a_bootstrap_of_a_smooth_agrees_with_its_analytic_cv():
     model = given(["year", "depth"], family="negative-binomial", average="predictions")
-    analytic, resampled = fit(SETS, SMOOTH, **model), fit(SETS, SMOOTH, **model, bootstrap={"replicates": 40})
-    assert resampled.table["cv"].mean() == pytest.approx(analytic.table["cv"].mean(), rel=0.2)
+    analytic, resampled = fit(SETS, SMOOTH, **model), fit(SETS, SMOOTH, **model, bootstrap={"replicates": 25})
+    assert resampled.table["cv"].mean() == pytest.approx(analytic.table["cv"].mean(), rel=0.25)

@@ -78,7 +78,7 @@ def _title(view: IndexView, effect: RandomEffectView) -> str:
 def _panels(view: IndexView, effects: list[RandomEffectView], draw: Any, sheet: Sheet) -> None:
     for start in range(0, len(effects), _ACROSS):
         some = effects[start : start + _ACROSS]
-        titles = [_title(view, effect) if len(effects) > 1 else "" for effect in some]
+        titles = [_title(view, effect) for effect in some]
         for axes, effect in zip(sheet.row(titles, 1.5, across=min(len(effects), _ACROSS)), some, strict=True):
             draw(sheet, axes, effect)
 

@@ -35,7 +35,8 @@ def facts(part: Sequence[CurveView], view: IndexView) -> dict[str, Any]:
     return {
         "by_model": by_model,
         "count": len(part),
-        "knots": sorted({curve.knots for curve in part}),
+        "knots": sorted({curve.knots for curve in part if curve.knots > 2}),
+        "lines": list(dict.fromkeys(view.analysis.label(c.variable) for c in part if c.knots == 2)),
         "restricted": all(curve.restricted for curve in part),
         "stand_in_df": next(iter(offered.values())).df,
         "has_ticks": any(curve.percentiles.size for curve in part),
@@ -93,6 +94,7 @@ def _draw(view: IndexView, curves: list[CurveView], sheet: Sheet) -> None:
             axes.axhline(0, color=GREY, linewidth=0.5)
             axes.plot(curve.values, curve.effect, color=DARK)
             axes.vlines(curve.percentiles, 0, 0.035, transform=axes.get_xaxis_transform(), color=GREY, lw=0.4)
+            axes.locator_params(nbins=5)
             factor, label = (
                 view.analysis.factors[curve.variable],
                 capital(view.analysis.label(curve.variable)),
