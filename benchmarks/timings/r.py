@@ -11,7 +11,7 @@ import click
 from benchmarks.bench import ROOT, Bench, Row
 
 
-def _require_agreement(ours: Path, theirs: Path) -> None:
+def require_agreement(ours: Path, theirs: Path) -> None:
     """A race counts only if both reach the same index."""
     tables = (csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()) for path in (ours, theirs))
     for a, b in zip(*tables, strict=True):
@@ -22,9 +22,13 @@ def _require_agreement(ours: Path, theirs: Path) -> None:
                 )
 
 
-def rows(bench: Bench) -> Iterator[Row]:
+def require_r() -> None:
     if not shutil.which("Rscript"):
         raise click.ClickException("Rscript is not on PATH. Install R, or choose other parts with --only.")
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    require_r()
     for copies, needed, work in (
         (1, 2.5, "`cpue fit`, sharpnose-mixed"),
         (10, 8, "The same, 10 times the rows"),
@@ -32,7 +36,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         folder = bench.analysis("sharpnose-mixed", copies)
         ours = bench.fit(folder)
         r = bench.once("Rscript", ROOT / "benchmarks" / "baseline.R", folder / "tows.csv", folder / "r.csv")
-        _require_agreement(folder / "all" / "index.csv", folder / "r.csv")
+        require_agreement(folder / "all" / "index.csv", folder / "r.csv")
         ratio, target = (
             r.seconds / ours.seconds,
             f"{needed} times as fast" + ", in less memory" * (copies > 1),

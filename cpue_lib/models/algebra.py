@@ -72,7 +72,8 @@ class Cholesky:
         return np.asarray(lapack.dpotrs(self.factor, right)[0])
 
     def inverse(self) -> Floats:
-        return self.solve(np.eye(len(self.factor)))
+        upper = lapack.dpotri(self.factor)[0]  # its lower triangle is zero, as the factor's is
+        return np.asarray(upper + np.triu(upper, 1).T)
 
     def log_determinant(self) -> float:
         return 2 * float(np.log(np.diag(self.factor)).sum())

@@ -8,6 +8,7 @@ import pytest
 CASES = [
     *("sharpnose", "spinner", "blacktip", "blacknose-sas"),
     *("sharpnose-mixed", "sleeper-sas-mixed", "dogfish-negbin", "sharpnose-predictions"),
+    *("dogfish-stations", "porgy-smooth", "seabass-zero-inflated"),
 ]
 
 

@@ -112,7 +112,7 @@ def test_an_archive_holds_the_estimates_and_a_diff_compares_them(tmp_path):
     stored = json.loads(stored_files(old)["parts.json"])
     assert stored["random_effects"][0]["sd"] == pytest.approx(result.parts["random_effects"][0].sd)
     _, new = fitted(tmp_path, MIXED, survey()[40:])
-    changes = repr(compare(of_view(old, {}, {}), of_view(new, {}, {})))
+    changes = repr(compare(*(of_view(view, result.analysis, {}) for view in (old, new))))
     assert "SD of random boat, positive model" in changes
     assert "Effective DF of depth, positive model" in changes
 

@@ -68,7 +68,7 @@ def cross(left: Columns, weight: Floats, right: Columns) -> Floats:
     if right.dense:
         if left.dense:
             pieces = chunks(len(weight), right.size)
-            return np.sum([left.matrix[c].T @ (right.matrix[c] * weight[c, None]) for c in pieces], axis=0)
+            return np.asarray(sum(left.matrix[c].T @ (right.matrix[c] * weight[c, None]) for c in pieces))
         return np.asarray(left.weighted(weight).T @ right.matrix)
     total = np.zeros(left.size * right.size)
     for row, row_value in left.slots:
