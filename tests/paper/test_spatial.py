@@ -81,6 +81,19 @@ def test_a_field_at_zero_is_said_to_be_so(tmp_path, monkeypatch):
     assert "nan" not in text.split()
 
 
+def test_a_second_spatial_index_repeats_no_equation(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    spatial = {"x": "x", "y": "y", "yearly": "none", "mesh": {"spacing": 50}}
+    indices = {
+        "coarse": {"model": {"spatial": spatial}},
+        "fine": {"model": {"spatial": spatial | {"mesh": {"spacing": 40}}}},
+    }
+    text = words(Paper(write(tmp_path, analysis(spatial=None) | BRIEF | {"indices": indices})), "methods")
+    labels = re.findall(r"#eq-[\w-]+", text)
+    assert len(labels) == len(set(labels)) and "#eq-matern" in labels
+    assert "sides of 50.0 km" in text and "sides of 40.0 km" in text
+
+
 def test_two_revisions_are_compared_by_their_fields_and_regions(example):
     texts = compared(plain(stored(public_view(example[1]).parts["spatial"])))
     assert texts.keys() == {"mesh", "grid", "fields of the count model", "index of South"}

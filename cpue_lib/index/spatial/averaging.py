@@ -62,9 +62,11 @@ def _centre(densities: Densities, area: Floats, position: Floats, z: float) -> S
 
 
 def area_occupied(densities: Densities, area: Floats, z: float) -> Series:
+    """Its upper limit stops at the whole area."""
     weights = _shares(densities.mu * area)
     log_area = -np.log(weights**2 @ (1 / area))
-    return _series(densities, log_area, 2 * (weights - _shares(densities.mu**2 * area)), z, np.exp)
+    slopes = 2 * (weights - _shares(densities.mu**2 * area))
+    return _series(densities, log_area, slopes, z, lambda log: np.exp(np.minimum(log, np.log(area.sum()))))
 
 
 def over_grid(densities: Densities, domain: Domain, z: float) -> GridResult:

@@ -49,7 +49,8 @@ class GridComponent:
         if self.fit is None:
             return Rates(unfitted, None, zeros, zeros)
         predictor, family, share = self.fit.predictor(), self.fit.family, self.always_positive
-        fitted = (limit == 0) & self.fit.design.codings["year"].present[year]
+        years = self.fit.design.codings.get("year")  # a zero part need not hold it
+        fitted = (limit == 0) & (years is None or years.present[year])
         x = sparse.csr_array(predictor.design_at(points))
         own = family.rate(x @ predictor.coefficients + (self.fit.scale / 2 if family.logs_response else 0))
         rate = np.where(fitted, share + (1 - share) * own, unfitted)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints
+from cpue_lib.coast import Box
 from cpue_lib.paper.figures.chart import degrees, land
 from cpue_lib.paper.figures.figure import Figure
 from cpue_lib.paper.figures.sheet import ACCENT, GREY, LIGHT, WIDTH, Sheet, wrapped
@@ -38,10 +39,19 @@ class Scale:
     logarithmic: bool = False
 
 
-def _frame(axes: Axes, maps: Maps, ticks: int) -> None:
-    axes.set(xlim=maps.box[:2], ylim=maps.box[2:])
+def _ticks(low: float, high: float, most: int) -> Floats:
+    """Round values, away from the ends, where a label would meet that of the next panel."""
+    from matplotlib.ticker import MaxNLocator
+
+    margin = (high - low) / (2 * most + 2)
+    ticks = np.asarray(MaxNLocator(most + 1, steps=[1, 2, 5, 10]).tick_values(low + margin, high - margin))
+    ticks = ticks[(ticks >= low + margin) & (ticks <= high - margin)]
+    return ticks[:: math.ceil(len(ticks) / most)]
+
+
+def _frame(axes: Axes, maps: Maps, box: Box, most: int) -> None:
+    axes.set(xlim=box[:2], ylim=box[2:], xticks=_ticks(*box[:2], most), yticks=_ticks(*box[2:], most + 1))
     axes.spines[["top", "right"]].set_visible(True)
-    axes.locator_params(nbins=ticks, min_n_ticks=2)
     if maps.in_degrees:
         axes.xaxis.set_major_formatter(lambda value, _: degrees(value, "EW"))
         axes.yaxis.set_major_formatter(lambda value, _: degrees(value, "NS"))
@@ -74,15 +84,15 @@ def _draw_mesh(maps: Maps, sets: str, sheet: Sheet) -> None:
         land(axes, box)
     else:
         sheet.label(axes, "x (km)", "y (km)")
-    axes.add_collection(PolyCollection(list(maps.triangles), facecolor="none", edgecolor=GREY, linewidth=0.3))
+    triangles = PolyCollection(list(maps.triangles), facecolor="none", edgecolor=GREY, linewidth=0.3)
+    axes.add_collection(triangles).set_zorder(3.5)
     keys: dict[str, Any] = {"Mesh": Patch(facecolor="none", edgecolor=GREY), "Grid": Patch(color=LIGHT)}
     if maps.sets is not None:
         size = np.clip(80 / math.sqrt(len(maps.sets)), 0.7, 3)
         style: dict[str, Any] = {"color": ACCENT, "markeredgewidth": 0, "linestyle": "", "marker": "o"}
         axes.plot(*maps.sets.T, markersize=size, zorder=4, rasterized=True, **style)
         (keys[sets],) = axes.plot([], [], **style)
-    _frame(axes, maps, 5)
-    axes.set(xlim=box[:2], ylim=box[2:])
+    _frame(axes, maps, box, 4)
     sheet.legend(list(keys.values()), list(keys))
 
 
@@ -136,11 +146,11 @@ def _draw_years(
         ]
         image[maps.land] = LAND
         _paint(axes, maps, image)
-        _frame(axes, maps, 2 if width < 1.3 else 3)
+        _frame(axes, maps, maps.box, 2 if width < 1.3 else 3)
         axes.set_title(str(year), pad=2.5)
         if column:
             axes.set_yticks([])
-        if number + across < len(panels) or column % 2 * (width < 1.3):
+        if number + across < len(panels):
             axes.set_xticks([])
     bar = sheet.panel(WIDTH / 2 - 1.5, top + height + 0.32, 3.4, 0.09)
     sheet.height = top + height + 0.85 + 0.13 * wrapped(scale.label, 5).count("\n")

@@ -9,8 +9,9 @@ from cpue_lib.paper.figures import spatial_maps, spatial_series
 from cpue_lib.paper.labels import component_label, term_label
 from cpue_lib.paper.numbers import fixed
 from cpue_lib.paper.tables import spatial as tables
-from cpue_lib.results.parts.spatial import SpatialView
+from cpue_lib.results.parts.spatial import RegionView, SpatialView
 from cpue_lib.results.view.index import IndexView
+from cpue_lib.spec.spatial import Region
 
 TABLES = {
     "fields": tables.fields,
@@ -45,8 +46,8 @@ def facts(part: SpatialView, view: IndexView) -> dict[str, Any]:
         "occupied": _span(shown["area_occupied"] / part.area),
         "ends": [_centre(row, part.in_degrees) for row in shown.iloc[:: max(len(shown) - 1, 1)].itertuples()],
         "named_regions": [
-            {"name": name, "area": one.area, "unsampled": list(one.table["year"][one.table["n"] == 0])}
-            for name, one in part.regions.items()
+            _region(name, one, given)
+            for (name, one), given in zip(part.regions.items(), options.regions.values(), strict=True)
         ],
     }
 
@@ -57,6 +58,16 @@ def _model(label: str, name: str, part: SpatialView) -> dict[str, Any]:
     estimated = {key: one for key, one in known.items() if key not in part.at_zero[name]}
     parameters = {key: estimated.get(key) for key in ("range", "spatial_sd", "yearly_sd", "rho")}
     return {"label": label, "at_zero": part.at_zero[name]} | parameters
+
+
+def _region(name: str, region: RegionView, given: Region) -> dict[str, Any]:
+    return {
+        "name": name,
+        "area": region.area,
+        "rule": given.where and given.where.text,
+        "outline": bool(given.outline),
+        "unsampled": list(region.table["year"][region.table["n"] == 0]),
+    }
 
 
 def _span(values: "pd.Series[float]") -> dict[str, float] | None:

@@ -64,7 +64,7 @@ def distribution(view: IndexView, words: Words) -> list[Table]:
     if not spatial.in_degrees:
         headings = {"y": "y (km)", "x": "x (km)"}
     styles = dict.fromkeys(headings, places(2 if spatial.in_degrees else 1))
-    headings["area_occupied"] = "Area (km²)"
+    headings["area_occupied"] = "Occupied (km²)"
     styles["area_occupied"] = shared_places(spatial.table["area_occupied"])
     columns = {}
     for name, heading in headings.items():

@@ -81,8 +81,10 @@ def test_the_correction_is_the_slope_of_the_laplace_likelihood_with_two_predicto
     """I + correction = −d loss/dε, where the loss has −ε·I(u) added: here by dense differences in u."""
     sets = SETS[SETS["year"] < 2003].assign(fish=lambda each: each["fish"] * (each.index % 4 > 0))
     factors = FACTORS | {"depth": {"from": "depth", "continuous": "smooth"}}
-    content = analysis("zero-inflated-poisson", COUNTS, spatial=SPATIAL_ONLY, factors=factors)
-    content["model"] |= {"terms": {"count": ["year", "depth"], "zero": ["year"]}}
+    content = analysis(
+        "zero-inflated-poisson", COUNTS, spatial=SPATIAL_ONLY | {"held": "gear"}, factors=factors
+    )
+    content["model"] |= {"terms": {"count": ["year", "depth"], "zero": ["gear"]}}
     content["model"] |= {"random_effects": {"zero": "vessel"}}
     result = fitted(content, sets=sets)
     count, zero = (result.components[name].final.fit for name in ("count", "zero"))
