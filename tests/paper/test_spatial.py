@@ -76,6 +76,7 @@ def test_a_field_at_zero_is_said_to_be_so(tmp_path, monkeypatch):
     content = analysis(spatial={"x": "x", "y": "y", "yearly": "ar1", "mesh": {"spacing": 50}}) | BRIEF
     text = words(Paper(write(tmp_path, content, even)), "summary", "results")
     assert "The variances of the fields of the Poisson model went to zero" in text
+    assert "included year." in text and "year alone" not in text
     assert "its range cannot be estimated" in text
     assert re.search("flagged: [^.]*a field whose variance went to zero", text)
     assert "nan" not in text.split()

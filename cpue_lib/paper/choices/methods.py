@@ -19,12 +19,13 @@ def choices(own: Facts, first: Facts) -> Facts:
     }
     if not own["has_model"]:
         return known
-    same_method = first["has_model"] and (own["family"], _weighting(own)) == (
-        first["family"],
-        _weighting(first),
-    )
+    same_method = first["has_model"] and _method(own) == _method(first)
     known["new_method"] = new_subject or bool(own["stage"]) or not same_method
     return known | _model(own, first) | _averaging(own, first)
+
+
+def _method(own: Facts) -> tuple[object, ...]:
+    return own["family"], _weighting(own), "spatial" in own["worded_parts"]
 
 
 def _structure(own: Facts) -> str | None:

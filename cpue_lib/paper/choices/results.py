@@ -87,7 +87,7 @@ def _component(component: Facts, own: Facts) -> Facts:
     if own["ranks_by_deviance"] and reduction is not None and fit:
         deviance_is = "lower" if reduction >= 0 else "higher"
     return {
-        "outcome": _outcome(component),
+        "outcome": _outcome(component, own),
         "deviance_is": deviance_is,
         "deviance_change": abs(reduction) / 100 if deviance_is else None,
         "random_is": _random_is(component, own),
@@ -97,11 +97,13 @@ def _component(component: Facts, own: Facts) -> Facts:
     }
 
 
-def _outcome(component: Facts) -> str:
+def _outcome(component: Facts, own: Facts) -> str:
     if not component["fit"]:
         return "not fitted"
     if component["constant"]:
         return "constant"
+    if component["terms"] and own["worded_parts"].keys() & {"spatial", "random_effects"}:
+        return "several terms"  # its one fixed term does not stand alone
     return {0: "no terms", 1: "one term"}.get(len(component["terms"]), "several terms")
 
 
