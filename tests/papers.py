@@ -131,8 +131,8 @@ class Outputs:
 
     def captions(self, kind):
         """Each number with the start of its caption, in order."""
-        found = re.findall(r"^\s*(Table|Figure)\s(\d+)[.:]\s+([A-Z]\w+)", self.text(kind), re.MULTILINE)
-        return sorted((name, int(number), start) for name, number, start in found)
+        found = re.findall(r"^\s*(Table|Figure)\s([A-Z]?\d+)[.:]\s+([A-Z]\w+)", self.text(kind), re.MULTILINE)
+        return sorted(found)
 
 
 def _figure_alts(node):

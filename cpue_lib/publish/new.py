@@ -74,7 +74,7 @@ def _relocated(text: str, spec: Spec, folder: Path) -> str:
     return text
 
 
-def _path_nodes(node: yaml.Node, files: set[str], key: str = "") -> Iterator[yaml.ScalarNode]:
+def _path_nodes(node: yaml.Node | None, files: set[str], key: str = "") -> Iterator[yaml.ScalarNode]:
     """The values that name one of the analysis's files, or an archive that holds one."""
     if isinstance(node, yaml.MappingNode):
         for name, value in node.value:

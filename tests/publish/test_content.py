@@ -11,7 +11,7 @@ from PIL import Image
 from cpue_lib.files import checksum, read_text
 from cpue_lib.publish.render import render
 from cpue_lib.results.fingerprint import fingerprint, fingerprints_in
-from tests.papers import ENGINES, WORD, Outputs, squeezed, start, write_analysis
+from tests.papers import ENGINES, FRONT, WORD, Outputs, squeezed, start, write_analysis
 
 KINDS = ["pdf", "html", "docx"]
 
@@ -190,3 +190,22 @@ def test_a_dataframe_that_pandas_shortens_gets_a_note(tmp_path):
     body = "```{python}\nimport pandas as pd\npd.DataFrame({'a': range(100)})\n```\n"
     (note,) = render(start(tmp_path, body), ["html"], "builtin").notes
     assert "pandas left rows or columns out" in note
+
+
+def test_names_conditions_and_a_chunks_subtables(tmp_path):
+    front = FRONT.replace("title:", "crossref: {tbl-prefix: Tab.}\nfinal: true\ntitle:")
+    body = """
+See @tbl-two-2. [Final.]{.content-visible when-meta="final"} [Draft.]{.content-hidden when-meta="final"}
+
+```{python}
+#| label: tbl-two
+#| tbl-cap: Both
+#| tbl-subcap: [First, Second]
+#| tbl-cap-location: bottom
+#| output: asis
+print("| a |\\n|---|\\n| 1 |\\n\\n| b |\\n|---|\\n| 2 |")
+```
+"""
+    render(start(tmp_path, body, front), ["html"], "builtin")
+    text = squeezed(Outputs(tmp_path / "_output").text("html"))
+    assert text.endswith("SeeTab.1(b).Final.(a)Firsta1(b)Secondb2Table1.Both")

@@ -114,7 +114,7 @@ def test_odd_characters_stay_the_same(outputs, kind):
 
 def test_odd_characters_are_drawn_as_they_are(outputs):
     (figure,) = (outputs.folder / "_figures").glob("fig-steps.*.svg")
-    labels = re.findall(r"<!-- (.*?) -->", figure.read_text("utf-8"))
+    labels = re.findall(r"<text [^>]*>(.*?)</text>", figure.read_text("utf-8"))
     assert "+ " + ODD.replace("&", "&amp;").replace("<", "&lt;") in labels
 
 

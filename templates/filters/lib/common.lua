@@ -26,10 +26,18 @@ function common.text(value)
   return text ~= "" and text or nil
 end
 
--- Blocks between two pieces of raw code.
-function common.between(format, opening, blocks, closing)
-  local before, after = pandoc.RawBlock(format, opening), pandoc.RawBlock(format, closing)
-  return pandoc.Blocks({ before }) .. pandoc.Blocks(blocks) .. pandoc.Blocks({ after })
+-- A function that puts blocks between two pieces of raw code in the format.
+function common.between(format)
+  return function(opening, blocks, closing)
+    local before, after = pandoc.RawBlock(format, opening), pandoc.RawBlock(format, closing)
+    return pandoc.Blocks({ before }) .. pandoc.Blocks(blocks) .. pandoc.Blocks({ after })
+  end
+end
+
+-- "Table 1. Its caption", for the formats that do not set the number themselves.
+function common.numbered_caption(float)
+  if not float.number then return float.caption end
+  return pandoc.Inlines({ pandoc.Strong(float.name .. "\u{a0}" .. float.number .. "."), pandoc.Space() }) .. float.caption
 end
 
 -- Braces are escaped because Quarto looks for shortcodes in raw code.

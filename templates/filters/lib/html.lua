@@ -3,9 +3,7 @@
 local common = dofile("lib/common.lua")
 local write = {}
 
-local function between(opening, blocks, closing)
-  return common.between("html", opening, blocks, closing)
-end
+local between = common.between("html")
 
 local function id(label)
   return label ~= "" and (' id="%s"'):format(common.xml(label)) or ""
@@ -44,10 +42,7 @@ function write.panels(rows)
 end
 
 function write.float(float)
-  local words = float.caption
-  if float.number then
-    words = pandoc.Inlines({ pandoc.Strong(float.name .. "\u{a0}" .. float.number .. "."), pandoc.Space() }) .. words
-  end
+  local words = common.numbered_caption(float)
   local caption = #words > 0 and between("<figcaption>", { pandoc.Plain(words) }, "</figcaption>") or pandoc.Blocks({})
   local class = float.is_panel and "panel" or float.align
   local opening = "<figure" .. id(float.label) .. (class and (' class="%s"'):format(class) or "") .. ">"

@@ -3,9 +3,7 @@
 local common = dofile("lib/common.lua")
 local write = {}
 
-local function between(opening, blocks, closing)
-  return common.between("typst", opening, blocks, closing)
-end
+local between = common.between("typst")
 
 local function anchor(label)
   return label ~= "" and " <" .. label .. ">" or ""

@@ -9,9 +9,7 @@ local FIGURE_STYLES = { left = "Figure Left", right = "Figure Right" }
 local THIN = '<w:spacing w:before="0" w:after="0" w:line="20" w:lineRule="exact"/>'
 local NO_RULES = '<w:top w:val="nil"/><w:bottom w:val="nil"/>'
 
-local function between(opening, blocks, closing)
-  return common.between("openxml", opening, blocks, closing)
-end
+local between = common.between("openxml")
 
 local function empty_paragraph(properties)
   return ("<w:p><w:pPr>%s</w:pPr></w:p>"):format(properties)
@@ -108,10 +106,7 @@ end
 
 -- The styles keep a caption with its table, and a figure with its caption.
 function write.float(float)
-  local words = float.caption
-  if float.number then
-    words = pandoc.Inlines({ pandoc.Strong(float.name .. "\u{a0}" .. float.number .. "."), pandoc.Space() }) .. words
-  end
+  local words = common.numbered_caption(float)
   local style = float.is_panel and "Panel Caption" or float.above and "Table Caption" or "Image Caption"
   local caption = pandoc.Blocks(#words > 0 and { styled(style, anchored(float.label, words)) } or {})
   local content = pandoc.Blocks({})
