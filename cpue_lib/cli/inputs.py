@@ -27,10 +27,11 @@ def check(analysis: Path) -> None:
     spec, surveys = read_checked(analysis_file(analysis))
     for name, survey in surveys.items():
         click.echo(describe(name, spec.indices[name], survey) + "\n")
-    for line in check_methods(spec, surveys):
+    lines, doubts = check_methods(spec, surveys)
+    for line in lines:
         click.echo(line)
     warnings = {warning: None for survey in surveys.values() for warning in survey.account.warnings}
-    warnings |= dict.fromkeys(open_questions(analysis_file(analysis)))
+    warnings |= dict.fromkeys([*doubts, *open_questions(analysis_file(analysis))])
     warn(warnings)
     click.echo(f"No errors, {counted(len(warnings), 'warning')}.")
 

@@ -1,8 +1,8 @@
 """Puts a paper's sections together from the shared texts, the texts of the methods' parts, and the floats.
 
 For an index with the part NAME, `NAME-replaces-TEXT.md` stands in for a shared text, and `NAME-after-TEXT.md`
-follows it. With an appendix, the summary shows the index, and the results leave out what
-the summary or `appendix.md` shows.
+follows it. `NAME-absent-TEXT.md` follows it for a further index that lacks a part of the first.
+With an appendix, the summary shows the index, and the results leave out what the summary or `appendix.md` shows.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -23,7 +23,7 @@ _OF_MODELS = (
     *("margins", "variance", "models", "families", "influence"),
 )
 _OF_SETS = (
-    *("summary-data", "sets", "catch", "stage", "records", "factors", "data-differences"),
+    *("summary-data", "sets", "catch", "stage", "records", "factors"),
     *("sampling", "lengths", "paired", "findings"),
 )
 
@@ -98,6 +98,9 @@ class Sections:
         for part in parts:
             if self._words.has(f"{part}-after-{name}"):
                 found.append(self._words.markdown(f"{part}-after-{name}", **context, part=parts[part]))
+        for part, of_first in self._first["worded_parts"].items():
+            if part not in parts and self._words.has(f"{part}-absent-{name}"):
+                found.append(self._words.markdown(f"{part}-absent-{name}", **context, part=of_first))
         return Markdown("\n\n".join(filter(None, found)))
 
     def _functions(self, show: Show, index: str) -> dict[str, Callable[..., object]]:

@@ -10,6 +10,7 @@ from cpue_lib.files import read_text
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.load import Spec, load_usable
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.cells import check_cells
 from cpue_lib.survey.drafting.lines import TO_DO
 from cpue_lib.survey.members import outside_members, require_overlap
 from cpue_lib.survey.reading.source import Files
@@ -28,18 +29,26 @@ def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
     return spec, surveys
 
 
-def check_methods(spec: Spec, surveys: dict[str, Survey]) -> list[str]:
-    """Reads the areas of strata, meshes and grids, and the members of combinations, and accounts for each."""
-    files, lines = Files(spec.resolve), []
+def check_methods(spec: Spec, surveys: dict[str, Survey]) -> tuple[list[str], list[Problem]]:
+    """Reads the other files that a method needs, and gives an account of each, and their warnings."""
+    files, lines, warnings = Files(spec.resolve), [], list[Problem]()
     for name, analysis in spec.indices.items():
         if analysis.targeting:
             lines.append(f"Index '{name}': trip selection is part of the fit, and will remove more sets")
         if analysis.model.strata:
-            areas = read_design(analysis, surveys[name], files, spec.place(name)).areas
+            design = read_design(analysis, surveys[name], files, spec.place(name))
+            areas = design.areas
+            warnings += design.warnings
             lines.append(f"Index '{name}': {len(areas)} strata, with a total area of {areas.sum():,.10g}")
+        if frame := analysis.model.frame:
+            areas, doubts = check_cells(analysis, surveys[name], files, spec.place(name))
+            total = f", with a total area of {areas.sum():,.10g}" if frame.area else ""
+            lines.append(f"Index '{name}': a frame of {counted(len(areas), 'cell')}{total}")
+            warnings += doubts
         if analysis.model.spatial:
             domain = read_domain(analysis, surveys[name], files, spec.place(name))
-            lines += [f"Index '{name}': spatial", *domain.describe(), *map(str, domain.grid.frame.warnings)]
+            lines += [f"Index '{name}': spatial", *domain.describe()]
+            warnings += domain.grid.frame.warnings
         if analysis.combine:
             members = outside_members(spec, name, files)
             if len(members) == len(analysis.combine.indices):
@@ -48,7 +57,8 @@ def check_methods(spec: Spec, surveys: dict[str, Survey]) -> list[str]:
             for key, member in members.items():
                 years = member.table["year"]
                 lines.append(f"  {key}: {len(years)} years from {years.min()} to {years.max()}")
-    return lines
+                warnings += member.notes
+    return lines, warnings
 
 
 def describe(name: str, analysis: Analysis, survey: Survey) -> str:

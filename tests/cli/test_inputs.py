@@ -91,3 +91,20 @@ def test_the_schema_replaces_only_an_earlier_schema(tmp_path, cpue):
     assert cpue("schema", "--out", own).exit_code == 1
     assert own.read_text("utf-8") == "format: 1"
     assert [cpue("schema", "--out", tmp_path / "schema.json").exit_code for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "terms", "code", "message"),
+    [
+        ("area,km2\nA,2\nb,5\n", "", 0, "a frame of 2 cells, with a total area of 7"),
+        ("area,km2\nA,2\nb,-5\n", "", 1, "row 3: the area is negative"),
+        ("area,km2\nA,2\nc,5\n", "", 0, "The fit will stop if 'area' enters a model."),
+        ("area,km2\nA,2\nc,5\n", "selection: none, terms: {count: [area]}", 1, "no kept set has the level"),
+    ],
+)
+def test_check_reads_the_frame(check, tmp_path, cells, terms, code, message):
+    (tmp_path / "cells.csv").write_text(cells, encoding="utf-8")
+    model = f"family: poisson, average: predictions, frame: {{file: cells.csv, area: km2}}, {terms}"
+    result = check(f"{ANALYSIS}model: {{{model}}}\n", SETS)
+    assert result.exit_code == code
+    assert message in result.output

@@ -22,6 +22,7 @@ def choices(own: Facts, first: Facts, words: Words) -> Facts:
         "repeats_sampling": own is not first and own["report"].brief and same_data,
         "family_labels": [family["label"] for family in own["families"]],
         "compared_families": compared,
+        "some_families_failed": any(family["failure"] for family in own["families"]),
         "distinct_families": [family for family in compared if family["clear"]],
         **_series(own),
         **_checks(own, words),
