@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from cpue_lib.arrays import Ints, Mask
+from cpue_lib.results.withholding.algebra import zero_with
 from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 
@@ -17,12 +18,29 @@ def _fingerprints(matrix: csr_array) -> NDArray[np.uint64]:
     return np.asarray(matrix.astype(np.uint64) @ weights)
 
 
+def _row(matrix: csr_array, number: int) -> Ints:
+    """The columns that it marks."""
+    return np.asarray(matrix.indices[matrix.indptr[number] : matrix.indptr[number + 1]])
+
+
+def _cleared(cells: csr_array, fished: csr_array) -> Mask:
+    """The blocks that can be part of no sum that gives vessels away, which in a large fleet is nearly all.
+
+    Those of three vessels cannot. Nor can a pair be in all three thirds of the fleet, so its sum is zero on
+    the blocks of one third, and on every block that follows from those.
+    """
+    thick, third = np.diff(fished.indptr) >= FEWEST_VESSELS, np.arange(fished.shape[1]) % FEWEST_VESSELS
+    of_thirds = (thick | (fished @ (third == number) > 0) for number in range(FEWEST_VESSELS))
+    return thick | np.all([zero_with(cells, blocks) for blocks in of_thirds], axis=0)
+
+
 @dataclass(frozen=True)
 class Blocks:
-    """Only a block of fewer than three vessels can be part of a sum that gives vessels away."""
+    """The last three fields list only blocks that may be part of a sum that gives vessels away."""
 
     cells: csr_array  # blocks × cells
-    vessels: list[tuple[int, ...]]  # of each block, in order; no more than three are listed
+    fished: csr_array  # blocks × vessels
+    cleared: Mask
     nameless: list[int]  # the blocks of no known vessel
     alone: dict[int, list[int]]  # those of one vessel
     together: dict[tuple[int, ...], list[int]]  # those of two
@@ -31,18 +49,15 @@ class Blocks:
     def of(cls, cells: csr_array, vessel: Ints) -> "Blocks":
         """`cells` is records × cells. A record with vessel −1 counts for no vessel."""
         _, example, block = np.unique(_fingerprints(cells), return_index=True, return_inverse=True)
-        named = np.flatnonzero(vessel >= 0)
+        named, cells = np.flatnonzero(vessel >= 0), cells[example]
         shape = (len(example), vessel.max(initial=0) + 1)
         fished = csr_array((np.ones(len(named)), (block[named], vessel[named])), shape)
-        vessels = [
-            tuple(own[:FEWEST_VESSELS].tolist()) for own in np.split(fished.indices, fished.indptr[1:-1])
-        ]
-        by_vessels = defaultdict(list)
-        for number, own in enumerate(vessels):
-            by_vessels[own].append(number)
+        cleared, by_vessels = _cleared(cells, fished), defaultdict(list)
+        for number in np.flatnonzero(~cleared).tolist():
+            by_vessels[tuple(_row(fished, number).tolist())].append(number)
         alone = {own[0]: blocks for own, blocks in by_vessels.items() if len(own) == 1}
-        together = {tuple(own): blocks for own, blocks in by_vessels.items() if len(own) == 2}
-        return cls(cells[example], vessels, by_vessels[()], alone, together)
+        together = {own: blocks for own, blocks in by_vessels.items() if len(own) == 2}
+        return cls(cells, fished, cleared, by_vessels[()], alone, together)
 
     def named_within(self, *group: int) -> list[int]:
         """The blocks that belong wholly to one vessel, or to a pair given in order."""
@@ -55,13 +70,11 @@ class Blocks:
     def near_twins(self, shown: int) -> Mask:
         """The cells that differ from one of the first `shown` cells by too few vessels."""
         by_cell = self.cells.T.tocsr()
-        members = np.split(by_cell.indices, by_cell.indptr[1:-1])
-        thick = np.flatnonzero([len(own) >= FEWEST_VESSELS for own in self.vessels])
-        core = _fingerprints(by_cell[:, thick])
+        core = _fingerprints(by_cell[:, np.flatnonzero(self.cleared)])
         found = np.zeros(len(core), bool)
         later, earlier = (by_cell[shown:] @ by_cell[:shown].T).nonzero()
         alike = core[later + shown] == core[earlier]
         for cell, twin in zip(later[alike] + shown, earlier[alike], strict=True):
-            if (apart := np.setxor1d(members[cell], members[twin])).size:
-                found[cell] |= len({one for block in apart for one in self.vessels[block]}) < FEWEST_VESSELS
+            if (apart := np.setxor1d(_row(by_cell, cell), _row(by_cell, twin))).size:
+                found[cell] |= len(np.unique(self.fished[apart].indices)) < FEWEST_VESSELS
         return found

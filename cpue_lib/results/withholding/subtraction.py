@@ -9,14 +9,12 @@ would tell nothing new if the pair's records were taken away. That cell is withh
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.results.withholding.algebra import gram_of, is_new, whitener_of
 from cpue_lib.results.withholding.blocks import Blocks
 
-_RIDGE = 1e-8  # lets the Cholesky factor pass through a cell that follows from earlier ones
-_NEW = 1e-5  # a squared distance from the earlier cells that is not rounding
 _WHOLE = 1 - 1e-5
 _ROWS_AT_ONCE = 5000
 
@@ -24,55 +22,31 @@ _ROWS_AT_ONCE = 5000
 def safe_cells(cells: csr_array, vessel: Ints, shown: int) -> Mask:
     """`cells` is records × cells: first those that are `shown` already, then the most valuable first."""
     blocks = Blocks.of(cells, vessel)
-    gram = _gram(blocks.cells)
+    if blocks.cleared.all():
+        return np.ones(cells.shape[1], bool)
+    gram = gram_of(blocks.cells)
     safe = ~blocks.near_twins(shown)  # the commonest case, which is quick to find
-    nameless = blocks.within()
-    named = gram - _gram(blocks.cells[nameless])
+    named = gram - gram_of(blocks.cells[blocks.within()])
     safe = _without_telling(gram, [named], safe)
     for suspects in (_suspect_vessels, _suspect_pairs):
-        groups = suspects(blocks, _whitener(named, safe))
-        safe = _without_telling(named, (gram - _gram(blocks.cells[blocks.within(*g)]) for g in groups), safe)
+        groups = suspects(blocks, whitener_of(named, safe))
+        others = (gram - gram_of(blocks.cells[blocks.within(*group)]) for group in groups)
+        safe = _without_telling(named, others, safe)
     return safe
-
-
-def _gram(cells: csr_array) -> Floats:
-    return np.asarray((cells.T @ cells).toarray(), float)
-
-
-def _factor(gram: Floats, chosen: Mask) -> Floats:
-    part = gram[chosen][:, chosen]
-    part[np.diag_indices_from(part)] += _RIDGE
-    return np.asarray(np.linalg.cholesky(part), float)
-
-
-def _is_new(gram: Floats, chosen: Mask) -> Mask:
-    """The chosen cells that are no combination of the chosen cells before them."""
-    new = np.zeros(len(gram), bool)
-    new[chosen] = np.diag(_factor(gram, chosen)) ** 2 > _NEW
-    return new
 
 
 def _without_telling(gram: Floats, without_each_group: Iterable[Floats], safe: Mask) -> Mask:
     """Withholding one cell can make a later one new, so each test is repeated."""
-    new = _is_new(gram, safe)
+    new = is_new(gram, safe)
     for gram_of_others in without_each_group:
-        while (telling := new & ~_is_new(gram_of_others, safe)).any():
+        while (telling := new & ~is_new(gram_of_others, safe)).any():
             safe = safe & ~telling
-            new = _is_new(gram, safe)
+            new = is_new(gram, safe)
     return safe
 
 
 # Trying every pair of a large fleet would take too long. With Q an orthonormal basis of the cells, a group
 # is exposed only if its rows of Q hold the whole of some unit vector: their largest singular value is 1.
-
-
-def _whitener(gram: Floats, safe: Mask) -> Floats:
-    """The matrix W for which Q = cells · W."""
-    basis = _is_new(gram, safe)
-    whitener = np.zeros((len(gram), basis.sum()))
-    if basis.any():
-        whitener[basis] = solve_triangular(_factor(gram, basis), np.eye(basis.sum()), lower=True).T
-    return whitener
 
 
 def _largest_share(cells: csr_array, whitener: Floats) -> float:
@@ -82,34 +56,60 @@ def _largest_share(cells: csr_array, whitener: Floats) -> float:
     return float(np.linalg.eigvalsh(square).max(initial=0))
 
 
-def _shares(blocks: Blocks, whitener: Floats) -> dict[int, float]:
-    """Each vessel's share, or the sum of its rows' squares, which is no less, where that is small enough."""
-    starts = range(0, blocks.cells.shape[0], _ROWS_AT_ONCE)
-    rows = (blocks.cells[start : start + _ROWS_AT_ONCE] @ whitener for start in starts)
-    squares = np.concatenate([np.einsum("ij,ij->i", part, part) for part in rows])
-    bounds = {vessel: float(squares[own].sum()) for vessel, own in blocks.alone.items()}
-    largest = 0.5
-    for vessel in sorted(bounds, key=bounds.__getitem__, reverse=True):
-        if bounds[vessel] + largest > _WHOLE:
-            bounds[vessel] = _largest_share(blocks.cells[blocks.alone[vessel]], whitener)
-            largest = max(largest, bounds[vessel])
-    return bounds
+def _squares(cells: csr_array, matrix: Floats) -> Floats:
+    """The sum of squares of each row of cells · matrix."""
+    starts = range(0, max(cells.shape[0], 1), _ROWS_AT_ONCE)
+    rows = (cells[start : start + _ROWS_AT_ONCE] @ matrix for start in starts)
+    return np.concatenate([np.einsum("ij,ij->i", part, part) for part in rows])
+
+
+def _block_shares(blocks: Blocks, whitener: Floats) -> Floats:
+    shares = np.zeros(len(blocks.cleared))
+    shares[~blocks.cleared] = _squares(blocks.cells[~blocks.cleared], whitener)
+    return shares
+
+
+def _vessel_shares(blocks: Blocks, whitener: Floats, of_blocks: Floats) -> Floats:
+    """Each vessel's share, or the sum of its blocks' shares, which is no less, where that is small."""
+    shares = np.zeros(blocks.fished.shape[1])
+    for vessel, own in blocks.alone.items():
+        shares[vessel] = of_blocks[own].sum()
+        if shares[vessel] > _WHOLE / 2:
+            shares[vessel] = _largest_share(blocks.cells[own], whitener)
+    return shares
 
 
 def _suspect_vessels(blocks: Blocks, whitener: Floats) -> Iterator[tuple[int, ...]]:
-    return ((vessel,) for vessel, share in _shares(blocks, whitener).items() if share > _WHOLE)
+    shares = _vessel_shares(blocks, whitener, _block_shares(blocks, whitener))
+    return ((vessel,) for vessel in np.flatnonzero(shares > _WHOLE).tolist())
 
 
 def _suspect_pairs(blocks: Blocks, whitener: Floats) -> Iterator[tuple[int, ...]]:
-    """Unless two vessels have blocks together, their share is at most the sum of their own shares."""
-    share = _shares(blocks, whitener)
-    vessels, shares = np.array(list(share), np.intp), np.array(list(share.values()))
-    pairs = set(blocks.together)
-    for first in vessels[shares > _WHOLE / 2].tolist():
-        partners = vessels[(share[first] + shares > _WHOLE) & (vessels != first)].tolist()
-        pairs.update((min(first, second), max(first, second)) for second in partners)
+    of_blocks = _block_shares(blocks, whitener)
+    shares = _vessel_shares(blocks, whitener, of_blocks)
+    pairs = set(_entangled_pairs(blocks, whitener, shares))
+    for pair, own in blocks.together.items():
+        if shares[list(pair)].sum() + of_blocks[own].sum() > _WHOLE:
+            pairs.add(pair)
     for pair in sorted(pairs):
-        own = blocks.named_within(*pair)
-        quicker_to_test = len(own) > len(whitener) / 4
-        if quicker_to_test or _largest_share(blocks.cells[own], whitener) > _WHOLE:
+        if _largest_share(blocks.cells[blocks.named_within(*pair)], whitener) > _WHOLE:
             yield pair
+
+
+def _entangled_pairs(blocks: Blocks, whitener: Floats, shares: Floats) -> Iterator[tuple[int, ...]]:
+    """Those that may be exposed even without a block together.
+
+    With shares a and b, that takes a + b ≥ 1, and cross products of their rows of Q whose squares sum to at
+    least (1 − a)(1 − b).
+    """
+    rows = blocks.cells[np.array([block for own in blocks.alone.values() for block in own], np.intp)]
+    owner = np.array([vessel for vessel, own in blocks.alone.items() for _ in own], np.intp)
+    for first in np.flatnonzero(shares > _WHOLE / 2).tolist():
+        own = blocks.cells[blocks.alone[first]] @ whitener
+        crossed = np.bincount(owner, _squares(rows, whitener @ own.T), len(shares))
+        partners = (shares[first] + shares > _WHOLE) & (
+            crossed >= (_WHOLE - shares[first]) * (_WHOLE - shares)
+        )
+        for second in np.flatnonzero(partners).tolist():
+            if second != first and second in blocks.alone:
+                yield min(first, second), max(first, second)
