@@ -36,7 +36,7 @@ STUDIES: list[tuple[Simulation, str, dict[str, Any]]] = [  # each with what it c
 def replicate(design: Simulation, changes: dict[str, Any], seed: int) -> Floats | None:
     """The index and its limits, over the truth for the sets that were kept. None if the data are refused."""
     folder, drawn = FOLDER.parent / "reports" / design.report, design.draw(RandomState(seed))
-    content = {**read_yaml(folder / "analysis.yml"), "indices": None}
+    content = {**(read_yaml(folder / "analysis.yml") or {}), "indices": None}
     spec = from_mapping(content | {"model": {**content["model"], **changes}}, design.report, folder)
     frames = {path: drawn.tables[path.rpartition("/")[2]] for path in spec.data_files()}
     try:

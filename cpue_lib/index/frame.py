@@ -6,15 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import Problem, refuse
+from cpue_lib.errors import Problem
 from cpue_lib.models.predictor import Points, points_of
-from cpue_lib.spec.analysis import Analysis
-from cpue_lib.spec.fields import SetColumn
 from cpue_lib.spec.model import FrameFile
-from cpue_lib.survey.frame import read_frame
+from cpue_lib.survey.frame import Frame as Cells
 from cpue_lib.survey.labels import combine
-from cpue_lib.survey.reading.source import Files
-from cpue_lib.survey.result import Survey, Variable
+from cpue_lib.survey.result import Variable
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,12 @@ class Frame:
         points = points_of({name: variables[name] for name in names})
         return cls({name: values[example] for name, values in points.items()}, point_of, weight)
 
+    @classmethod
+    def of_cells(cls, options: FrameFile, cells: Cells, area: Floats) -> "Frame":
+        frame = cls.of(cells.variables, list(cells.variables), area)
+        total = float(area.sum()) if options.area else None
+        return replace(frame, file=options.file, area=total, warnings=cells.warnings)
+
     @property
     def size(self) -> int:
         """The number of sets or cells."""
@@ -54,40 +57,3 @@ class Frame:
     def without(self, factor: str, levels: Ints) -> "Frame":
         weight = self.weight * ~np.isin(self.points[factor], levels)[self.point_of]
         return replace(self, weight=weight, area=self.area and float(weight.sum()))
-
-
-def read_cells(
-    options: FrameFile,
-    analysis: Analysis,
-    survey: Survey,
-    files: Files,
-    place: str,
-    names: Sequence[str],
-    optional: Sequence[str],
-    random: Sequence[str],
-) -> Frame:
-    """Each cell counts by its area, or all alike where none is given.
-
-    The file may lack the `optional` factors, and may hold levels of the `random` ones that no set has.
-    """
-    columns = {"cell area": SetColumn(options.area)} if options.area else {}
-    needed = [name for name in names if name not in optional]
-    cells = read_frame(
-        options,
-        analysis,
-        survey,
-        files,
-        place,
-        terms=needed,
-        optional=optional,
-        unsampled=random,
-        columns=columns,
-    )
-    area = cells.numbers.get("cell area", np.ones(len(cells)))
-    if (wrong := ~(np.isfinite(area) & (area >= 0))).any():
-        raise cells.refuse(wrong, "the area is negative or infinite", "Correct it, or delete the rows.")
-    if not area.any():
-        raise refuse(options.file, "the frame has no cell with an area above zero", "Check 'frame.area'.")
-    frame = Frame.of(cells.variables, list(cells.variables), area)
-    total = float(area.sum()) if options.area else None
-    return replace(frame, file=options.file, area=total, warnings=cells.warnings)

@@ -2,7 +2,8 @@
 
 For an index with the part NAME, `NAME-replaces-TEXT.md` stands in for a shared text, and `NAME-after-TEXT.md`
 follows it. `NAME-absent-TEXT.md` follows it for a further index that lacks a part of the first.
-With an appendix, the summary shows the index, and the results leave out what the summary or `appendix.md` shows.
+With an appendix, the summary shows the index, and the results leave out what the summary
+or `appendix.md` shows.
 """
 
 from collections.abc import Callable, Iterable, Mapping

@@ -43,7 +43,7 @@ def draw(random: RandomState) -> Draw:
             "hours": hours,
         }
     ).rename(columns={"set_id": "trip"})
-    trend = np.array([REEF_TREND[y] for y in YEARS])[:, None]
+    trend = np.array([REEF_TREND[y] for y in YEARS.tolist()])[:, None]
     shared = skill[vessel] + OF_AREA[area]
     chance = expit(np.where(on_reef, 0.9, -4.0) + trend + shared)
     by_area = random.normal(0, YEAR_BY_AREA_SD, (len(YEARS), len(OF_AREA)))[:, area]

@@ -37,7 +37,7 @@ def draw(random: RandomState) -> Draw:
         "soak_minutes": minutes,
     }
     of_depth = 1.4 * np.exp(-(((depth - 50) / 18) ** 2))
-    mean = np.exp(np.add.outer([REEF_TREND[y] for y in YEARS], OF_REGION[region] + of_depth))
+    mean = np.exp(np.add.outer([REEF_TREND[y] for y in YEARS.tolist()], OF_REGION[region] + of_depth))
     occupied = 1 - expit(OF_BOTTOM[bottom])
     own = mean[year - YEARS[0], np.arange(n)] * minutes / 60
     catch = random.negative_binomial(THETA, THETA / (THETA + own)) * (random.random_sample(n) < occupied)

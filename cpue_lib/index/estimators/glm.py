@@ -9,7 +9,7 @@ from cpue_lib.errors import refuse
 from cpue_lib.index.bootstrap import bootstrap
 from cpue_lib.index.components import averaged, fit_components, select_components
 from cpue_lib.index.effects import parts_of
-from cpue_lib.index.frame import Frame, read_cells
+from cpue_lib.index.frame import Frame
 from cpue_lib.index.refitting import Refitter
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.task import Task
@@ -20,6 +20,7 @@ from cpue_lib.models.result import Final
 from cpue_lib.models.rows import variables_of
 from cpue_lib.models.screening import screen
 from cpue_lib.spec.model import Model
+from cpue_lib.survey.cells import read_cells
 from cpue_lib.survey.result import Survey
 
 
@@ -55,10 +56,9 @@ def _frame(task: Task, finals: Mapping[str, Final], candidates: list[str]) -> Fr
     if model.frame:
         random = [name for name in names if name not in fixed]
         crossed = {name for f in finals.values() if f.fit for name in f.fit.predictor().crossed_with_year}
-        optional = [name for name in random if name not in crossed]
-        frame = read_cells(
-            model.frame, task.analysis, survey, task.files, task.place, names, optional, random
-        )
+        needed = [name for name in names if name in fixed]
+        cells, area = read_cells(task.analysis, survey, task.files, task.place, needed, random, crossed)
+        frame = Frame.of_cells(model.frame, cells, area)
     else:
         frame = Frame.of(survey.variables, names, survey.weight)
     for final in finals.values():

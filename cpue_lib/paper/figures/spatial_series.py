@@ -71,7 +71,7 @@ def regions(view: IndexView) -> list[Figure]:
     return [Figure(draw, facts={"peaks": peaks})] if tables else []
 
 
-def _in_degrees(signs: str) -> Callable[[float, int], str]:
+def _in_degrees(signs: str) -> Callable[[float, float], str]:
     return lambda value, _: degrees(value, signs)
 
 

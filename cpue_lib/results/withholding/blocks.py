@@ -31,7 +31,7 @@ def _cleared(cells: csr_array, fished: csr_array) -> Mask:
     """
     thick, third = np.diff(fished.indptr) >= FEWEST_VESSELS, np.arange(fished.shape[1]) % FEWEST_VESSELS
     of_thirds = (thick | (fished @ (third == number) > 0) for number in range(FEWEST_VESSELS))
-    return thick | np.all([zero_with(cells, blocks) for blocks in of_thirds], axis=0)
+    return np.asarray(thick | np.all([zero_with(cells, blocks) for blocks in of_thirds], axis=0))
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Blocks:
         for number in np.flatnonzero(~cleared).tolist():
             by_vessels[tuple(_row(fished, number).tolist())].append(number)
         alone = {own[0]: blocks for own, blocks in by_vessels.items() if len(own) == 1}
-        together = {own: blocks for own, blocks in by_vessels.items() if len(own) == 2}
+        together = {tuple(own): blocks for own, blocks in by_vessels.items() if len(own) == 2}
         return cls(cells, fished, cleared, by_vessels[()], alone, together)
 
     def named_within(self, *group: int) -> list[int]:
