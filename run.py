@@ -56,8 +56,9 @@ def set_up(venv: Path, requirements: list[str]) -> None:
     if not done.exists():
         print(f"Installing into {venv}. The first time, this takes a few minutes.", flush=True)
         run(sys.executable, "-m", "venv", venv)
-        # Python compiles a module when it is first used, and most are never used.
-        options = ["--quiet", "--disable-pip-version-check", "--no-compile", "--prefer-binary"]
+        options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+        if not sys.dont_write_bytecode:
+            options.append("--no-compile")  # Python will compile the few modules that are used
         run(program(venv, "python"), "-m", "pip", "install", *options, *requirements)
         done.touch()
 

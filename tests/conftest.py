@@ -30,6 +30,14 @@ def own_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def keep_bytecode():
+    """Or each of the many processes that the tests start would compile the package again."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def cpue():
     """Runs a command in this process. A crash, as opposed to a message, fails the test."""
