@@ -49,20 +49,20 @@ def read_cells(
 
 
 def check_cells(analysis: Analysis, survey: Survey, files: Files, place: str) -> tuple[Floats, list[Problem]]:
-    """The areas, before any fit. A fault in a candidate is only a warning, since it may not be chosen."""
+    """The areas, before any fit. A fault in a candidate that may go unused is only a warning."""
     model = analysis.model
     effects = [term for component in model.components for term in model.random_effects.of(component)]
     given = [term for component in model.components for term in model.terms.of(component)]
-    fixed = [name for name in survey.variables if name != "year" and (name,) in given]
-    random = [n for n in survey.variables if n not in ("year", *fixed) and any(n in term for term in effects)]
+    variables = {name: each for name, each in survey.variables.items() if name != "year"}
+    candidates = [name for name, each in variables.items() if each.size > 1 and name not in model.random_only]
+    fixed = [name for name in candidates if model.cv == "full-model" or any(name in term for term in given)]
+    random = [name for name in variables if name not in fixed and any(name in term for term in effects)]
     crossed = {name for term in effects if "year" in term for name in term}
     cells, area = read_cells(analysis, survey, files, place, fixed, random, crossed)
     warnings = list(cells.warnings)
-    if model.selection == "none" and model.cv != "full-model":
+    if model.selection == "none" or model.cv == "full-model":
         return area, warnings
-    for name in survey.variables:
-        if name in ("year", *fixed, *model.random_only):
-            continue
+    for name in candidates:
         try:
             warnings += read_cells(analysis, survey, files, place, [name])[0].warnings
         except CpueError as error:

@@ -100,6 +100,7 @@ def test_the_schema_replaces_only_an_earlier_schema(tmp_path, cpue):
         ("area,km2\nA,2\nb,-5\n", "", 1, "row 3: the area is negative"),
         ("area,km2\nA,2\nc,5\n", "", 0, "The fit will stop if 'area' enters a model."),
         ("area,km2\nA,2\nc,5\n", "selection: none, terms: {count: [area]}", 1, "no kept set has the level"),
+        ("area,km2\nA,2\nc,5\n", "cv: full-model", 1, "no kept set has the level"),
     ],
 )
 def test_check_reads_the_frame(check, tmp_path, cells, terms, code, message):
