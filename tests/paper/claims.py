@@ -210,16 +210,21 @@ def _held(r, values):
             assert agrees(value, own["depth"].mean())
 
 
-@claim(r"The index was highest in # \(# [a-z ]+\) and lowest in # \(#\)")
-def _extremes(r):
-    index = r.table["index"]
-    return index.idxmax(), index.max(), index.idxmin(), index.min()
+def _ends(series, low, high):
+    """The lowest and highest values, which must lie in just the years named."""
+    for years, value in ((low, series.min()), (high, series.max())):
+        assert years_in(years) == list(series.index[np.isclose(series, value, rtol=1e-7, atol=0)])
+    return series.min(), series.max()
 
 
-@claim(r"The standardized index ranged from # in # to # in #, with a mean of # [a-z ]+ \(REF and REF\)")
-def _range(r):
-    index = r.table["index"]
-    return index.min(), index.idxmin(), index.max(), index.idxmax(), index.mean()
+@claim(r"The index was highest in _ \(# [a-z ]+\) and lowest in _ \(#\)")
+def _extremes(r, high, low):
+    return _ends(r.table["index"], low, high)[::-1]
+
+
+@claim(r"The standardized index ranged from # in _ to # in _, with a mean of # [a-z ]+ \(REF and REF\)")
+def _range(r, low, high):
+    return *_ends(r.table["index"], low, high), r.table["index"].mean()
 
 
 @claim(r"In # it was # \(95% limits # to #\)")
@@ -235,9 +240,7 @@ def _cvs(r):
 
 @claim("The CVs ranged from # in _ to # in _")
 def _cvs_by_year(r, low, high):
-    cv = r.table["cv"]
-    assert np.allclose([cv[int(low)], cv[int(high)]], [cv.min(), cv.max()])
-    return cv.min(), cv.max()
+    return _ends(r.table["cv"], low, high)
 
 
 @claim("There is no index for _, when no set had a catch", "There was no catch in _, so .* no index")

@@ -72,6 +72,60 @@ def test_nested_factors_and_a_disconnected_year_are_named(tmp_path):
     assert "There is no index for 2016, which shares no level of area" in text
 
 
+def test_the_frame_is_said_to_lack_the_levels_of_a_lone_year(tmp_path):
+    sets = simulate()
+    sets.loc[sets["year"] == 2016, "area"] = "east"
+    paper = Paper(write_analysis(tmp_path, sets, model=given("poisson", "area") | {"average": "predictions"}))
+    assert "It left out the levels of area that were sampled only in 2016." in words(paper, "margins")
+
+
+@pytest.mark.parametrize(
+    ("catches", "said"),
+    [
+        ([4, 2, 4, 1], "from 0.500 in 2019 to 2.00 in 2016 and 2018, with a mean of 1.38"),
+        ([2, 2, 2, 2], "The standardized index was 1.00 catch per set in every year"),
+    ],
+)
+def test_years_that_tie_are_named_together(tmp_path, catches, said):
+    sets = simulate(years=4, per_year=20)
+    sets["sharks"] = np.repeat(catches, 20) * (sets["id"] % 2)
+    assert said in words(Paper(write_analysis(tmp_path, sets, model=given("poisson", "year"))), "index")
+
+
+def test_a_further_index_says_which_methods_of_the_first_it_lacks(tmp_path):
+    sets = simulate(years=3)
+    sets["rays"] = (sets["sharks"] + sets["id"] % 3 > 1).astype(int)
+    lacks = {"replace": ["model"], "model": given("poisson", "area"), "report": {"brief": True}}
+    depth = {"from": "depth", "continuous": "smooth"}
+    model = given("poisson", "depth") | {"random_effects": ["boat"]}
+    analysis = write_analysis(
+        tmp_path,
+        sets,
+        factors={"area": "area", "boat": "boat", "depth": depth},
+        model=model,
+        targeting={"method": "stephens-maccall", "species": ["rays"]},
+        report={"brief": True},
+        indices={"plain": lacks | {"targeting": None}, "same": {"report": {"scale": "max"}}},
+    )
+    paper = Paper(analysis)
+    data, methods = words(paper, "data"), words(paper, "methods")
+    for text, sentence in [
+        (data, "The sets were not chosen by their other species."),
+        (methods, "The random effects of the “Base” index were not fitted."),
+        (methods, "No penalized smooth was fitted."),
+    ]:
+        assert text.count(sentence) == 1
+        assert text.index("**Plain.**") < text.index(sentence) < text.index("**Same.**")
+
+
+def test_a_further_index_without_the_stratified_mean_says_so(tmp_path):
+    strata = {"factor": "area", "areas": {"north": 1, "south": 2, "west": 3}}
+    indices = {"plain": {"model": {"strata": None}}}
+    analysis = write_analysis(tmp_path, simulate(years=3), model={"strata": strata}, indices=indices)
+    first, _, second = words(Paper(analysis), "methods").partition("**Plain.**")
+    assert ("No stratified mean" in first, "No stratified mean" in second) == (False, True)
+
+
 def test_resamples_that_lost_a_level_are_counted(tmp_path):
     sets = simulate()
     sets.loc[sets.index[sets["area"] == "west"][1:], "sharks"] = 0

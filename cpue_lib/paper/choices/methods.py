@@ -89,7 +89,6 @@ def _count_variance(own: Facts) -> str | None:
 
 def _averaging(own: Facts, first: Facts) -> Facts:
     model, conventions = own["model"], own["conventions"]
-    has_scale = _structure(own) == "delta" and not model.uses_sandwich
     return {
         "sas_conventions": _sas_conventions(own, first),
         "margins": _margins(own),
@@ -103,7 +102,7 @@ def _averaging(own: Facts, first: Facts) -> Facts:
         "containment_df": model.may_be_mixed(POSITIVE) and conventions.correction_df == "containment",
         "shape_is": _shape_is(own),
         "standard_errors": _standard_errors(own, first),
-        "binomial_scale": conventions.binomial_scale if has_scale else None,
+        "binomial_scale": conventions.binomial_scale if _structure(own) == "delta" else None,
     }
 
 
@@ -134,7 +133,8 @@ def _shape_is(own: Facts) -> str | None:
     """What the variance of the index makes of the negative binomial shape."""
     if own["model"].family != "negative-binomial":
         return None
-    return "uncertain" if "random_effects" in own["parts"] and not _restricted(own) else "held"
+    held_by_reml = _restricted(own) and not own["averages_predictions"]
+    return "uncertain" if "random_effects" in own["parts"] and not held_by_reml else "held"
 
 
 def _standard_errors(own: Facts, first: Facts) -> str | None:

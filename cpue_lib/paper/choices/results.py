@@ -41,11 +41,15 @@ def _index_name(own: Facts, words: Words) -> str:
 
 def _series(own: Facts) -> Facts:
     by_cv = sorted(own["with_cv"], key=lambda row: row["cv"])
-    resampling = own["resampling"]
+    resampling, years = own["resampling"], len(own["estimated"])
+    is_flat = 1 < years == len(own["peak_years"])
+    has_one_cv = 1 < len(by_cv) == len(own["highest_cv_years"])
     return {
-        "has_range": len(own["estimated"]) > 1,
-        "years_lack_an_index": len(own["estimated"]) < len(own["shown"]),
-        "has_cv_range": len(by_cv) > 1,
+        "has_range": years > 1 and not is_flat,
+        "is_flat": is_flat,
+        "years_lack_an_index": years < len(own["shown"]),
+        "has_cv_range": len(by_cv) > 1 and not has_one_cv,
+        "has_one_cv": has_one_cv,
         "lowest_cv": by_cv[0] if by_cv else None,
         "highest_cv": by_cv[-1] if by_cv else None,
         "latest_has_limits": bool(own["latest"]) and math.isfinite(own["latest"]["cv"]),

@@ -38,7 +38,7 @@ def _distinct(values: Iterable[Any]) -> list[Any]:
 def _peaks(indices: Sequence[Facts]) -> Facts:
     titles: dict[int, list[str]] = {}
     for own in indices:
-        if own["peak"]:
-            titles.setdefault(own["peak"]["year"], []).append(own["title"])
+        for year in [] if own["is_flat"] else own["peak_years"]:
+            titles.setdefault(year, []).append(own["title"])
     of_all = [year for year, peaking in titles.items() if len(peaking) == len(indices)]
     return {"peaks": sorted(titles.items()), "shared_peak": of_all[0] if of_all else None}
