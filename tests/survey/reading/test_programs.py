@@ -109,3 +109,11 @@ def test_odd_parquet_columns(scope_of, tmp_path):
     scope = scope_of(tmp_path / "s.parquet")
     assert values(scope, "n") == [1, 2]
     assert all(f"the column '{name}' holds" in notes(scope) for name in ("lists", "far", "zoned"))
+
+
+def test_an_r_workspace_with_functions_and_environments(scope_of):
+    scope = scope_of(Path(__file__).with_name("r_workspace.RData"))
+    assert (values(scope, "n"), values(scope, "serial")) == ([1, None, 3], [1, 2, 3])
+    assert (names(scope, "area"), names(scope, "wet")) == (["a", "b", None], ["TRUE", None, "FALSE"])
+    assert values(scope, YMD("day")) == [20010531, 20010601, 20010602]
+    assert "the column 'fits' holds lists" in notes(scope)
