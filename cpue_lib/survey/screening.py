@@ -23,7 +23,8 @@ STRAY_YEARS, STRAY_SETS = 5, 2
 LARGE_SHARE = 0.1
 COUNT = r"\b(counts?|numbers?|num|no|n|abundance|individuals)\b"  # patterns for a column name's words
 WEIGHT = r"\b(weights?|wt|wgt|biomass|kgs?|lbs?|grams)\b"
-SURVEY = r"^(survey|srvy)( ?(name|id|code|abbrev|series|unit|definition id))?$"
+SURVEY = r"^(\w+ )?(survey|srvy)( ?(name|id|code|abbr\w*|acronym|series|unit|definition|desc\w*|title))*$"
+_OF_ANY_SPECIES = r"\b(catch|caught|total|tot|of|cpue|fish|individual|exp|expanded)\b"
 MOST_SURVEYS = 100
 UNLISTED = "catch record"
 
@@ -133,15 +134,19 @@ def note_repeats(table: Table) -> None:
         table.note_repeats("Each was used.")
 
 
+def amount_words(name: str) -> str:
+    """A name's words, also where they run together as in EXPCATCHWT."""
+    return " ".join(re.sub(r"(catch|number|weight|(?:num|wt|wgt)\b)", r" \1 ", words(name)).split())
+
+
 def weights_of(count: str, names: list[str]) -> list[str]:
     """The columns that are named like the weight of what this one counts."""
 
     def stem(name: str) -> list[str]:
-        return re.sub(rf"{COUNT}|{WEIGHT}|\b(catch|caught|total|tot|of|cpue)\b", "", words(name)).split()
+        return re.sub(rf"{COUNT}|{WEIGHT}|{_OF_ANY_SPECIES}", "", amount_words(name)).split()
 
-    if re.search(WEIGHT, words(count)):
-        return []
-    return [name for name in names if re.search(WEIGHT, words(name)) and stem(name) == stem(count)]
+    weights = [name for name in names if re.search(WEIGHT, amount_words(name))]
+    return [] if re.search(WEIGHT, amount_words(count)) else [w for w in weights if stem(w) == stem(count)]
 
 
 def note_false_zeros(scope: Scope, expression: Expression, counts: Floats) -> None:

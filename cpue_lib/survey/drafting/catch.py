@@ -5,15 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpue_lib.arrays import Mask
+from cpue_lib.arrays import Ints, Mask
 from cpue_lib.errors import counted, some
 from cpue_lib.spec.expression import literal, quoted
-from cpue_lib.survey.drafting import names
+from cpue_lib.survey.drafting import datras, names
 from cpue_lib.survey.drafting.guessing import Choice, Guesses
 from cpue_lib.survey.drafting.lines import comment, guess, listed, marked, question
-from cpue_lib.survey.drafting.tables import Link
-from cpue_lib.survey.reading.grid import words
+from cpue_lib.survey.drafting.tables import Link, differing
+from cpue_lib.survey.screening import amount_words
 
+FEW_SETS = 0.1
 ANIMALS = """\
   # animals:                  # a second file, of one row per animal or per species and set
   #   file: animals.csv
@@ -32,10 +33,18 @@ def species_lines(guesses: Guesses) -> Iterator[str]:
         if len((choice := guesses.choice(name)).rows) == 1:
             found[name] = " ".join(choice.commonest.replace("_", " ").split())
     scientific = [found[name] for name in guesses.named(names.SCIENTIFIC_NAME) if name in found]
-    column = re.sub(names.NO_SPECIES, "", words(guesses.catches[0])) if guesses.catches else ""
-    common = next(filter(None, [*found.values(), " ".join(column.split())]), "target species")
+    named_by_catch = (
+        _species_in(guesses.catches[0]) if guesses.catches and not guesses.species_columns else ""
+    )
+    common = next(filter(None, [*found.values(), named_by_catch]), "target species")
     yield guess("  common", common, "as it stands inside a sentence")
     yield guess("  scientific", scientific[0]) if any(scientific) else "  # scientific: Genus species"
+
+
+def _species_in(column: str) -> str:
+    """What is left of a catch column's name without the words for an amount."""
+    rest = " ".join(re.sub(names.NO_SPECIES, "", amount_words(column)).split())
+    return "" if rest == "fish" else rest
 
 
 def catch_lines(guesses: Guesses, several_rows: bool) -> Iterator[str]:
@@ -80,7 +89,9 @@ def link_lines(link: Link) -> Iterator[str]:
     if species := guesses.species:
         yield from _which_species(species, "    ")
         yield guess("    where", f"{quoted(species.column)} == {literal(species.commonest)}", "the commonest")
-    if catches := [name for name in guesses.catches if name not in link.key]:
+    if count := datras.count(guesses):
+        yield guess("    count", count)
+    elif catches := [name for name in guesses.catches if name not in link.key]:
         parts = (
             catches[:1]
             if catches[0] in guesses.named("total")
@@ -88,6 +99,19 @@ def link_lines(link: Link) -> Iterator[str]:
         )
         yield from _alternatives(guesses, "    ")
         yield guess("    count", _product(guesses, tuple(parts)))
+
+
+def unexplained_rows(guesses: Guesses, sets: Ints) -> list[str]:
+    """Where many sets have several rows, and no column is named like a species, one may still hold it."""
+    if guesses.species or (np.bincount(sets) > 1).mean() <= FEW_SETS:
+        return []
+    others = [name for name in differing(guesses, sets) if name not in guesses.catches[:1]]
+    if not others:
+        return []
+    return question(
+        f"are all the rows of a set of one species? They differ in {some(others, 20)}, and are summed. "
+        "To take some of them, write a catch such as if(COLUMN == 'A', number, 0)."
+    )
 
 
 def _which_species(species: Choice, indent: str) -> list[str]:
@@ -101,7 +125,12 @@ def _alternatives(guesses: Guesses, indent: str) -> Iterator[str]:
         rows = counted(guesses.false_zeros(count, weight), "row")
         yield from comment(f"'{count}' is left out: it shows no catch in {rows} with a weight.", indent)
     if others := [name for name in guesses.catches[1:] if name not in (guesses.passed_over or ())]:
-        yield from comment(f"Other columns that may be the catch: {some(others, 20)}.", indent)
+        listing = f"Other columns that may be the catch: {some(others, 20)}."
+        chosen = _species_in(guesses.catches[0])
+        if chosen and not guesses.species and set(map(_species_in, others)) - {chosen, ""}:
+            yield from question(f"which species is the index for? {listing}", indent)
+        else:
+            yield from comment(listing, indent)
 
 
 def _product(guesses: Guesses, parts: tuple[str, ...]) -> str:
@@ -126,7 +155,8 @@ def effort_lines(guesses: Guesses) -> tuple[list[str], list[str], Mask]:
                     "  - where", f"{guesses.written(part)} > 0", f"false in {unusable:,} of the rows"
                 )
                 rules += [rule, "    because: no effort was recorded"]
-        return [*lines, guess("  effort", _product(guesses, parts))], rules, kept
+        effort = _product(guesses, parts)
+        return [*lines, *(datras.effort_lines(guesses, effort) or [guess("  effort", effort)])], rules, kept
     if lines:
         lines += question("no effort keeps the data, so each set counts as one unit. Is that right?")
     return [*lines, "  # effort: hooks * hours / 100   # without it, every set counts as one unit"], [], every

@@ -13,8 +13,14 @@ from cpue_lib.spec.expression import literal, quoted
 from cpue_lib.spec.load import FORMAT, from_mapping
 from cpue_lib.spec.yaml_file import parse_yaml
 from cpue_lib.survey.build import read_surveys
-from cpue_lib.survey.drafting import names
-from cpue_lib.survey.drafting.catch import catch_lines, effort_lines, link_lines, species_lines
+from cpue_lib.survey.drafting import datras, names
+from cpue_lib.survey.drafting.catch import (
+    catch_lines,
+    effort_lines,
+    link_lines,
+    species_lines,
+    unexplained_rows,
+)
 from cpue_lib.survey.drafting.factors import factor_lines
 from cpue_lib.survey.drafting.guessing import Choice, Guesses
 from cpue_lib.survey.drafting.lines import (
@@ -29,6 +35,8 @@ from cpue_lib.survey.drafting.lines import (
 from cpue_lib.survey.drafting.tables import find_key, find_link, open_tables, sets_of
 from cpue_lib.survey.reading.repeats import could_be_chance, later_copies
 from cpue_lib.survey.reading.source import Files
+
+SAME_COLUMNS = 0.8
 
 
 def draft_analysis(data_file: Path, folder: Path) -> str:
@@ -60,6 +68,7 @@ def _body(whole: Guesses, others: list[Guesses], data_file: Path, path: str) -> 
         data.append(marked(f"  key: {listed(key)}", "identifies a set"))
     if several_rows:
         data.append(guess("  several_rows", "sum", "rows that share the key are one set"))
+        data += unexplained_rows(whole, sets_of(whole, key))
     if link:
         linked = list(link_lines(link))
         data += ["  animals:", *_file(link.guesses, path, linked), *linked]
@@ -70,9 +79,15 @@ def _body(whole: Guesses, others: list[Guesses], data_file: Path, path: str) -> 
     yield f"format: {FORMAT}"
     yield guess("survey", _survey_name(data_file, surveys), "as it stands after 'the' in a sentence")
     yield from ("species:", *species_lines(link.guesses if link else own))
-    yield from ("\ndata:", "  sets:", *_file(whole, path, data + factors), *data)
+    yield from (
+        "\ndata:",
+        *_other_sheets(whole, others),
+        "  sets:",
+        *_file(whole, path, data + factors),
+        *data,
+    )
     yield "\n# A set stays only where every rule is true. The paper prints each reason."
-    yield from ("keep:", *_one_survey(surveys), *rules)
+    yield from ("keep:", *_one_survey(whole), *datras.rules(own), *rules)
     yield from ("  # - where: month != 6", "  #   because: June was seldom sampled")
     yield "\n# Candidate terms besides year. A set that lacks one is removed."
     yield from ("factors:", *factors)
@@ -94,7 +109,10 @@ def _trial(text: str, file: str, files: Files) -> list[str]:
     read, years = sum(survey.account.sets_read.values()), len(survey.years)
     empty = years - len(np.unique(survey.year[survey.catch > 0]))
     outcome = f"As drafted, it keeps {len(survey):,} of {counted(read, 'set')}, in {years} years"
-    return comment(f"{outcome}, {empty} of them without catch." if empty else f"{outcome}.")
+    if not empty:
+        return comment(f"{outcome}.")
+    doubt = f"was nothing caught in {counted(empty, 'year')}? If something was, the catch or a rule is wrong."
+    return [*comment(f"{outcome}, {empty} of them without catch."), *question(doubt, "")]
 
 
 def _survey_name(file: Path, surveys: Choice | None) -> str:
@@ -102,14 +120,36 @@ def _survey_name(file: Path, surveys: Choice | None) -> str:
     return name if "survey" in name.lower() else f"{name} survey".strip()
 
 
-def _one_survey(surveys: Choice | None) -> Iterator[str]:
-    if surveys:
+def _one_survey(guesses: Guesses) -> Iterator[str]:
+    if surveys := guesses.surveys:
         yield from question(
             f"which survey is the index for? The column '{surveys.column}' holds {len(surveys.rows)}, with "
             f"these rows: {surveys}. To combine some, list them in this rule and make the column a factor."
         )
         yield guess("  - where", f"{quoted(surveys.column)} in [{literal(surveys.commonest)}]", "the largest")
         yield "    because: they belong to another survey"
+    elif projects := guesses.projects:
+        yield from question(
+            f"is this one survey? The column '{projects.column}' holds these rows, and all are used: "
+            f"{projects}. To use one part, remove the # that starts the next two lines."
+        )
+        rule = f"{quoted(projects.column)} == {literal(projects.commonest)}"
+        yield from (f"  # - where: {scalar(rule)}", "  #   because: they belong to another survey")
+
+
+def _other_sheets(chosen: Guesses, others: list[Guesses]) -> list[str]:
+    """Sheets with the same columns hold more sets, of other years or other surveys."""
+    alike = [
+        f"{other.table.columns.options.sheet} ({len(other.table):,})"
+        for other in others
+        if len(set(other.names) & set(chosen.names)) >= SAME_COLUMNS * len({*other.names, *chosen.names})
+    ]
+    if not alike:
+        return []
+    return question(
+        f"which sheet is the index for? Others have the same columns, with these rows: {some(alike, 20)}. "
+        "To use several, put them in one sheet, or name each under 'surveys'."
+    )
 
 
 def _file(guesses: Guesses, path: str, uses: list[str]) -> Iterator[str]:

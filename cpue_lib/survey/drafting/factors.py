@@ -69,7 +69,10 @@ def _candidates(guesses: Guesses, sets: Ints, kept: Mask) -> Iterator[Candidate]
 def _classes(guesses: Guesses) -> tuple[list[str], list[str]]:
     """Columns of a few levels: those named like a factor, and other text."""
     roles = (names.SPECIES, names.MONTH, names.DATE, names.VESSEL, names.PAPERWORK, names.EFFORT)
-    skip = {*guesses.named(*roles, names.DURATION, *names.MEASUREMENTS.values()), *guesses.catches[:1]}
+    skip = {
+        *guesses.named(*roles, names.DURATION, "^data type$", *names.MEASUREMENTS.values()),
+        *guesses.catches[:1],
+    }
     coarse = [n for n in guesses.names if len(guesses.table.columns.cells(n).written) <= 100 * MOST_LEVELS]
     few = [n for n in coarse if n not in skip and 1 < len(guesses.labels(n).names) <= MOST_LEVELS]
     named = [name for name in guesses.named(names.CLASS) if name in few]

@@ -83,6 +83,10 @@ class Guesses:
         return [name for name in columns if name not in paperwork]
 
     @cached_property
+    def dates(self) -> list[str]:
+        return self._of_the_set(self.named(names.DATE))
+
+    @cached_property
     def year(self) -> str | None:
         named = self._of_the_set(self.named("^year$", names.YEAR))
         dated = self._of_the_set([*self.named(names.DATE), *filter(self.is_text, self.names)])
@@ -100,7 +104,7 @@ class Guesses:
         for name in self._of_the_set(self.named(names.MONTH)):
             if 1 < len(self.labels(name).names) <= 12:
                 return name
-        for name in map(quoted, self._of_the_set(self.named(names.DATE))):
+        for name in map(quoted, self.dates):
             is_of_set = (self.numbers(f"year({name})") == self.years).mean() > 0.5
             if is_of_set and len(self.labels(f"month({name})").names) > 1:
                 return f"month({name})"
@@ -191,9 +195,10 @@ class Guesses:
     @cached_property
     def species_columns(self) -> list[str]:
         """Names before codes, and common names first."""
-        found = [name for name in self.named(names.COMMON_NAME, names.SPECIES) if name not in self.catches]
-        scientific = self.named(names.SCIENTIFIC_NAME)
-        return sorted(found, key=lambda name: (not self.is_text(name), name in scientific))
+        other = self.catches + self.named(names.NOT_THE_CAUGHT)
+        found = [name for name in self.named(names.COMMON_NAME, names.SPECIES) if name not in other]
+        scientific, valid = self.named(names.SCIENTIFIC_NAME), self.named("^valid aphia")
+        return sorted(found, key=lambda name: (not self.is_text(name), name in scientific, name not in valid))
 
     @cached_property
     def species(self) -> Choice | None:
@@ -201,17 +206,28 @@ class Guesses:
         return next((found for found in map(self.choice, self.species_columns) if len(found.rows) > 1), None)
 
     @cached_property
-    def surveys(self) -> Choice | None:
-        """Only in a file of several. A 'survey' of one year is a cruise, and projects may be one survey."""
+    def _series(self) -> list[tuple[Choice, bool]]:
+        """Columns of several surveys, and whether those may be the parts of one. One year's is a cruise."""
+        found = []
         for name in self.named(SURVEY, names.PROJECT):
             codes = self.labels(name).codes
             if not 1 <= codes.max() < MOST_SURVEYS:
                 continue
             spans = np.array([len(np.unique(self.years[codes == code])) for code in range(codes.max() + 1)])
             run_together = spans.min() >= SHARED_YEARS * len(np.unique(self.years))
-            if spans.max() > 1 and not (run_together and name in self.named(names.PROJECT)):
-                return self.choice(name)
-        return None
+            if spans.max() > 1:
+                found.append((self.choice(name), run_together and name in self.named(names.PROJECT)))
+        return found
+
+    @property
+    def surveys(self) -> Choice | None:
+        """Only in a file of several."""
+        return next((choice for choice, are_parts in self._series if not are_parts), None)
+
+    @property
+    def projects(self) -> Choice | None:
+        """Those that ran in the same years, and so may be one survey."""
+        return next((choice for choice, are_parts in self._series if are_parts), None)
 
     @cached_property
     def caught(self) -> Mask:

@@ -1,5 +1,6 @@
 """The table of sets in an unfamiliar file, what identifies a set, and any table of catches beside it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -90,20 +91,37 @@ def is_constant(guesses: Guesses, text: str, sets: Ints) -> bool:
 
 
 def find_key(guesses: Guesses) -> list[str]:
-    """A column named like a set's identifier, whose repeats agree on nearly everything else."""
-    needed = [*(guesses.position or ()), *filter(None, [guesses.year])]
+    """Columns named like a set's identifier, whose repeats agree on nearly everything else."""
+    needed = [*(guesses.position or ()), *filter(None, [guesses.year, guesses.month])]
     needed += guesses.efforts[0] if guesses.efforts else ()
+    needed += [guesses.surveys.column] if guesses.surveys else []
+    needed += guesses.dates + guesses.named(names.VOYAGE) if guesses.species else []
     amounts = guesses.named(names.AMOUNT, names.SPECIES) if guesses.species else []
-    survey = [guesses.surveys.column] if guesses.surveys else []
-    year = [guesses.year] if guesses.species and guesses.year in guesses.names and guesses.year else []
-    for name in guesses.named(names.KEY):
-        for key in ([name], [*survey, name], [*survey, *year, name]):
-            sets = sets_of(guesses, key)
-            if (sets >= 0).all() and all(is_constant(guesses, text, sets) for text in needed + survey):
-                varying = [other for other in guesses.names if not is_constant(guesses, other, sets)]
-                if len(set(varying) - set(amounts)) <= max(len(guesses.names) / 3, 1 + bool(amounts)):
-                    return key
+    for key in _possible_keys(guesses):
+        sets = sets_of(guesses, key)
+        if (sets >= 0).all() and all(is_constant(guesses, text, sets) for text in needed):
+            varying = set(differing(guesses, sets)) - set(amounts)
+            if len(varying) <= max(len(guesses.names) / 3, 1 + bool(amounts)):
+                return key
     return []
+
+
+def _possible_keys(guesses: Guesses) -> Iterator[list[str]]:
+    """A file of several species needs a key, and there a set's number may start anew on each voyage."""
+    within = [guesses.surveys.column] if guesses.surveys else []
+    identifiers = guesses.named(names.KEY)
+    if guesses.species:
+        within += [name for name in guesses.names if name == guesses.year]
+        within += guesses.named(names.VOYAGE) + guesses.dates
+        identifiers += guesses.named(names.STATION)
+    for name in identifiers:
+        for size in range(len(within) + 1):
+            yield [*within[:size], name]
+
+
+def differing(guesses: Guesses, sets: Ints) -> list[str]:
+    """The columns in which the rows of a set differ."""
+    return [name for name in guesses.names if not is_constant(guesses, name, sets)]
 
 
 def find_link(sets: Guesses, others: list[Guesses]) -> Link | None:

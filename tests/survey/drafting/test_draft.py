@@ -178,3 +178,64 @@ def test_a_datras_file_is_joined(drafted, tmp_path):
 
 def test_a_draft_that_stops_says_so(drafted, tows):
     assert "it stops: all sets are from 2001" in str(*open_questions(drafted(tows.assign(year=2001))))
+
+
+def asked(file):
+    return "\n".join(map(str, open_questions(file)))
+
+
+@pytest.mark.parametrize("column", ["SVSPP", "COMNAME", "sci_name"])
+def test_species_under_short_names_are_not_summed(drafted, tows, column):
+    file = drafted(pd.concat([tows.assign(**{column: 73}), tows[:60].assign(**{column: 74})]))
+    assert read(file).catch.tolist() == tows.catch_count.tolist() and "which species" in asked(file)
+
+
+def test_it_asks_about_rows_that_it_sums_without_knowing_why(drafted, tows):
+    file = drafted(pd.concat([tows.assign(art="torsk"), tows[:60].assign(art="lange")]))
+    assert "are all the rows of a set of one species?" in asked(file)
+
+
+def test_it_asks_where_each_species_has_a_column(drafted, tows):
+    tows = tows.rename(columns={"catch_count": "cod_no"})
+    assert not asked(drafted(tows.assign(cod_kg=tows.cod_no * 1.5)))
+    assert "which species" in asked(drafted(tows.assign(ling_no=tows.haul_id % 3)))
+
+
+def test_stations_that_start_anew_on_each_cruise(drafted, tows):
+    tows = tows.assign(cruise=tows.haul_id // 10 % 2, station=tows.haul_id % 10, duration=30)
+    rows = pd.concat([tows.assign(species="cod"), tows[:9].assign(species="ling")]).drop(columns="haul_id")
+    assert read(drafted(rows)).catch.tolist() == tows.catch_count.tolist()
+
+
+def test_it_asks_about_projects_sheets_and_empty_years(drafted, tows, tmp_path):
+    file = drafted(tows.assign(project=["east", "west"] * 60))
+    assert len(read(file)) == 120 and "is this one survey?" in asked(file)
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        tows[:80].to_excel(book, sheet_name="early", index=False)
+        tows[80:].to_excel(book, sheet_name="late", index=False)
+    assert "which sheet is the index for?" in asked(drafted(tmp_path / "book.xlsx"))
+    tows.loc[:19, "catch_count"] = 0
+    assert "was nothing caught in 1 year?" in asked(drafted(tows))
+
+
+def test_false_zeros_under_names_that_run_together(drafted, tows):
+    tows = tows.assign(EXPCATCHWT=tows.catch_count * 1.5).rename(columns={"catch_count": "EXPCATCHNUM"})
+    tows.loc[:9, "EXPCATCHNUM"] = 0
+    assert read(drafted(tows)).catch.tolist() == tows.EXPCATCHWT.tolist()
+
+
+def test_datras_numbers_validity_and_hourly_data(drafted, tmp_path):
+    lines = ["RecordType,Year,HaulNo,HaulDur,HaulVal,DataType"]
+    lines += [
+        "HH,2001,1,30,V,C",
+        "HH,2001,2,30,V,C",
+        "HH,2002,1,20,V,R",
+        "HH,2002,2,30,V,R",
+        "HH,2002,3,5,I,R",
+    ]
+    lines += ["RecordType,Year,HaulNo,SpecCode,TotalNo,SubFactor,CatCatchWgt,LngtClass,HLNoAtLngt"]
+    lines += ["HL,2001,1,7,6,1,900,20,2", "HL,2001,1,7,6,1,900,21,4", "HL,2002,1,7,8,2,700,20,4"]
+    lines += ["HL,2002,2,7,5,1,400,-9,-9", "HL,2002,3,7,1,1,90,20,1"]
+    (path := tmp_path / "exchange.csv").write_text("\n".join(lines), "utf-8")
+    survey = read(drafted(path))
+    assert (survey.catch.tolist(), survey.effort.tolist()) == ([6, 0, 8, 5], [60, 60, 20, 30])
