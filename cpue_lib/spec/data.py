@@ -43,7 +43,9 @@ class DataFile(Section):
     dates: Literal["day-first", "month-first", "year-first", "excel", "sas"] | None = option(
         "The order of dates such as 03/04/2010, or the origin of dates stored as day counts."
     )
-    times: Literal["hhmm", "hours", "seconds", "days"] | None = option("The unit of times stored as numbers.")
+    times: Literal["hhmm", "hours", "minutes", "seconds", "days"] | None = option(
+        "The unit of times stored as numbers."
+    )
 
     @property
     def missing_everywhere(self) -> list[str]:

@@ -208,10 +208,12 @@ class _Reader:
 
     def check_values(self, numbers: dict[str, Floats]) -> None:
         year, catch, effort = numbers.values()
-        counts = self.analysis.model.family in ("poisson", "negative-binomial")
+        counts = self.analysis.model.traits.whole_numbers
         rule = "Correct it, or remove the sets with a 'keep' rule."
+        if self.data.effort and (effort <= 0).any():
+            rule += " " + self.table.code_remedy(self.scope.tree(self.data.effort).columns(), effort <= 0)
         for bad, cause, remedy in (
-            (effort <= 0, "the effort is zero or negative", rule),
+            (effort <= 0, "the effort is zero or negative", rule.strip()),
             (
                 (year % 1 > 0) | (year < EARLIEST_YEAR) | (year > LATEST_YEAR),
                 "the year is not a four-digit year",

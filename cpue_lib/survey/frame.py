@@ -80,12 +80,20 @@ def read_frame(
             else:
                 numbers[name] = scope.numbers(column.expression)
                 blank = np.isnan(numbers[name])
+                _note_merged(scope, column.expression)
             if blank.any() and column.if_missing != "keep":
                 raise scope.table.refuse(blank, f"there is no value for '{name}'", _FILL_IN)
     problems.stop_if_any()
     table = scope.table
     screening.note_repeats(table)
     return Frame(options.file, table.row_numbers, variables, numbers, labels, tuple(table.columns.notes))
+
+
+def _note_merged(scope: Scope, expression: Expression) -> None:
+    for name in scope.tree(expression).value_columns():
+        if (copied := scope.table.columns.cells(name).copied) is not None:
+            cause = f"column '{name}' is merged with the cell above. Each row was given the whole value."
+            scope.table.note(copied, cause, "If the rows share it, give each row its own part.")
 
 
 def _plain(name: str, place: str) -> Factor:

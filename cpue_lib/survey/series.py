@@ -29,8 +29,7 @@ class Published:
 
 def read_published(options: DataFile, files: Files, place: str) -> Published:
     """From a file in any form that a survey file may have. A dash is a blank."""
-    if not options.missing:
-        options = options.model_copy(update={"missing": ["-", "–"]})
+    options = options.model_copy(update={"missing": [*options.missing, "-", "–"]})
     columns = Columns(files.open(options, ["year", "index", "cv"], place), options)
     for name in ("year", "index"):
         if not columns.has(name):
@@ -54,6 +53,7 @@ def read_published(options: DataFile, files: Files, place: str) -> Published:
 
 
 def _numbers(table: Table, name: str) -> Floats:
+    table.check_cells(name)
     values, other = table.columns.numbers(name)
     codes = table.columns.cells(name).codes
     if other[codes].any():

@@ -78,4 +78,8 @@ def _from_file(
     areas = frame.numbers["area"]
     if (areas <= 0).any():
         raise frame.refuse(areas <= 0, "the area is not above zero", "Correct it, or delete the row.")
-    return np.column_stack([frame.variables[name].codes for name in strata.factor]), areas, frame.warnings
+    levels = np.column_stack([frame.variables[name].codes for name in strata.factor])
+    if (twice := pd.DataFrame(levels).duplicated(keep=False).to_numpy()).any():
+        remedy = "Give each stratum once. For rows equal in every cell, add 'repeats: drop' beside 'file'."
+        raise frame.refuse(twice, "a stratum has two areas", remedy)
+    return levels, areas, frame.warnings

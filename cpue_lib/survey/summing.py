@@ -13,7 +13,9 @@ def amounts(scope: Scope, expression: Expression, sets: Ints, what: str = "catch
     """The amount in each row, given the set of each. A cell merged over several rows counts once."""
     table, values = scope.table, scope.numbers(expression)
     if (values < 0).any():
-        raise table.refuse(values < 0, f"the {what} is negative", "Correct it, or list it under 'missing'.")
+        coded = table.code_remedy(scope.tree(expression).columns(), values < 0)
+        remedy = f"Correct it. {coded}" if coded else "Correct it, or list it under 'missing'."
+        raise table.refuse(values < 0, f"the {what} is negative in '{expression.text[:80]}'", remedy)
     columns = [table.columns.cells(name).copied for name in scope.tree(expression).value_columns()]
     merged = [copied[table.rows] for copied in columns if copied is not None]
     if not merged or len(merged) < len(columns):

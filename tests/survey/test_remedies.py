@@ -87,3 +87,20 @@ def test_a_year_that_loses_its_catches(folder):
     message = complaint(folder, DATA % "" + "  effort: x", sets=sets(1, 1) + "2001;4;\n")
     assert "row 4: every set with a catch in 2001 was removed: no value for effort" in message
     assert not complaint(folder, DATA % "")
+
+
+@pytest.mark.parametrize("column", ["n", "hooks", "time"])
+def test_a_missing_code_that_stops_the_work_is_named(folder, column):
+    last = ",".join("-9" if name == column else "5" for name in ("n", "hooks", "time"))
+    sets = f"year,n,hooks,time\n2001,0,50,6\n2002,2,50,18\n2002,{last}\n"
+    analysis = "data: {sets: {file: sets.csv, %s}, year: year, catch: n, effort: hooks}\n"
+    analysis += "factors: {time: {from: hour(time), breaks: [12]}}"
+    remedy = followed(folder.refusal(analysis % "", sets=sets), "missing")
+    assert folder.read(analysis % remedy).catch.tolist() == [0, 2]
+
+
+def test_a_header_far_down_is_found_for_the_user(folder):
+    analysis = "data: {sets: {file: sets.csv, %s}, year: year, catch: n}"
+    sets = "About the cruise, and more\n" * 150 + "year,n\n2001,0\n2002,2\n"
+    remedy = followed(folder.refusal(analysis % "", sets=sets), "header_row")
+    assert folder.read(analysis % remedy).catch.tolist() == [0, 2]

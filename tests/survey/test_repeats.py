@@ -55,3 +55,13 @@ def test_a_weight_without_a_count(folder):
     sets = "year,cod_no,cod_kg,ling_kg\n2001,0,0,4\n2001,0,2.5,0\n2002,3,7,0\n"
     survey = folder.read("data: {sets: sets.csv, year: year, catch: cod_no}", sets=sets)
     assert "row 3: 'cod_no' and 'cod_kg' disagree" in warnings(survey) and "ling" not in warnings(survey)
+
+
+def test_a_repeat_is_named_where_no_single_column_names_the_sets(folder):
+    analysis = "data: {sets: sets.csv, year: year, catch: n}"
+    rows = [f"{2001 + i // 20},{i % 20},{i % 3}\n" for i in range(200)]
+    assert "rows 3, 202: each" in warnings(
+        folder.read(analysis, sets="year,tow,n\n" + "".join(rows) + rows[1])
+    )
+    coarse = "year,n\n" + "".join(f"{2001 + i // 20},{i % 3}\n" for i in range(200))
+    assert not warnings(folder.read(analysis, sets=coarse))

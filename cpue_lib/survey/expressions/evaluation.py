@@ -20,7 +20,7 @@ from cpue_lib.survey.labels import Labels, match_keys, stack
 from cpue_lib.survey.reading.grid import fold
 from cpue_lib.survey.reading.moments import DAY, HOUR, parse_dates
 from cpue_lib.survey.reading.table import Table
-from cpue_lib.survey.reading.times import Wanted
+from cpue_lib.survey.reading.times import Wanted, span_hours
 
 _ARITHMETIC: dict[str, Callable[..., Floats]] = {
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "negate": np.negative},
@@ -163,7 +163,7 @@ class Evaluation:
     def compare(self, operator: str, left: Node, right: Node) -> Floats:
         literal = next((node.name for node in (left, right) if node.kind == "text"), None)
         ordered = operator not in ("==", "!=")
-        if literal and re.fullmatch(_DATE + r"|\d\d?:\d\d" * ordered, literal):
+        if literal and re.fullmatch(_DATE + r"|\d+:\d\d" * ordered, literal):
             a, b = (self.instant(node, HOUR if ":" in literal else DAY) for node in (left, right))
         elif not ordered and (literal is not None or (self.is_text(left) and self.is_text(right))):
             codes = stack([self.labels(left), self.labels(right)]).codes
@@ -187,7 +187,11 @@ class Evaluation:
             return self.moments(node, "date")[:, DAY]
         if node.kind != "text":
             return self.finite(self.source.apply("hour", node) if node.kind == "column" else node)
-        if np.isnan(value := parse_dates([node.name], np.array([np.nan]), "year-first")[0, part]):
+        if part == HOUR:
+            value = span_hours(node.name)
+        else:
+            value = parse_dates([node.name], np.array([np.nan]), "year-first")[0, DAY]
+        if np.isnan(value):
             raise self.misuse(
                 f"'{node.name}' is not a date or time", "Write it like '2010-05-31' or '18:30'."
             )

@@ -113,9 +113,6 @@ class Columns:
     def numbers(self, name: str) -> tuple[Floats, Mask]:
         """The value of each distinct text, and which texts are neither a number nor missing."""
         column = self.column(name)
-        if column.type == "duration":
-            found, bad = self.moments(name, "duration")
-            return found[:, HOUR], bad
         if column.type not in (None, "number"):
             cause = f"is used as a number, but its type is '{column.type}'"
             raise refuse(f"{self.file}, column '{name}'", cause, "Change its use, or remove it from 'types'.")

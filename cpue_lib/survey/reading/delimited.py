@@ -18,7 +18,7 @@ from cpue_lib.errors import counted, refuse, some
 from cpue_lib.files import detect_encoding
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.cells import Cells
-from cpue_lib.survey.reading.delimiters import find_delimiter, first_rows
+from cpue_lib.survey.reading.delimiters import distant_header, find_delimiter, first_rows
 from cpue_lib.survey.reading.grid import ROWS_SEARCHED, Grid, check_size, header_position, idle_option
 from cpue_lib.survey.reading.stacked import is_stacked, unstack
 
@@ -44,6 +44,10 @@ def read_delimited(path: Path, options: DataFile, wanted: Collection[str], place
     if options.header_row:
         raw = raw[_start_of_row(raw, options) :]
         lines = _count_lines(raw)
+    elif row := distant_header(raw, wanted):
+        raise refuse(
+            f"{name}, row {row}", "the column names are far down", f"Add 'header_row: {row}' beside 'file'."
+        )
     numbers = np.arange(lines) + (options.header_row or 1)
     grid = _read_table(raw, numbers, options, wanted, header_row=1 if options.header_row else None)
     return replace(grid, notes=notes + grid.notes)

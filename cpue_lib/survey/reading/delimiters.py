@@ -1,12 +1,15 @@
-"""What separates the columns of a text file."""
+"""What separates the columns of a text file, and where they start."""
 
 import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import islice
 
-from cpue_lib.survey.reading.grid import ROWS_SEARCHED
+from cpue_lib.survey.reading.grid import ROWS_SEARCHED, fold
+
+FARTHEST_HEADER = 20_000
 
 
 def first_rows(sample: str, delimiter: str, count: int) -> list[list[str]]:
@@ -27,6 +30,19 @@ def find_delimiter(sample: str) -> str:
     if spaced > max(2 * others, 1) or (spaced > others and only_in_numbers):
         return " "
     return best if others else ","
+
+
+def distant_header(raw: bytes, wanted: Collection[str]) -> int | None:
+    """The first row with two of the wanted names, if no row that is searched for the header has any."""
+    names = set(map(fold, wanted))
+    for number, line in enumerate(islice(io.BytesIO(raw), FARTHEST_HEADER if names else 0), 1):
+        text = line.decode().replace('"', "")
+        found = names.intersection(map(fold, re.split("[,;|\t]", text)))
+        if number <= ROWS_SEARCHED and (found or names.intersection(map(fold, text.split()))):
+            return None
+        if len(found) > 1:
+            return number
+    return None
 
 
 def _agreement(sample: str, delimiter: str) -> int:

@@ -48,6 +48,8 @@ def from_frame(frame: pd.DataFrame, file: str) -> Grid:
 
 
 def cells_of(column: "pd.Series[Any]") -> Cells:
+    if column.dtype == object and {bool, np.bool_}.intersection(map(type, column.to_numpy())):
+        column = column.map(_truth_as_text)  # or else TRUE and 1 would be one value
     try:
         codes, distinct = pd.factorize(column)
     except TypeError:
@@ -85,6 +87,10 @@ def cells_of_spans(values: Floats, seconds_in_unit: float = 1, numeric: bool = F
     kinds = np.where(np.isfinite(distinct), Kind.ELAPSED, Kind.TEXT).astype(np.int8)
     cells = Cells(codes, pd.Series(texts, dtype="str"), kinds)
     return replace(cells, behind=np.where(np.isfinite(distinct), distinct, np.nan)) if numeric else cells
+
+
+def _truth_as_text(value: object) -> object:
+    return as_text(value) if isinstance(value, bool | np.bool_) else value
 
 
 def _kind(value: object) -> Kind:

@@ -27,7 +27,8 @@ _CLOCK = re.compile(
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _NAMED_ZONE = re.compile(rf"(?:\s+|(?<=[0-9]))\(?({ZONE})\)?$")
 _INTERVAL = re.compile(
-    r"([0-9]{4}(?:-[0-9]{2}[^/\s[]*(?: [0-9:]+)?|[0-9]{4}(?:T[^/]+)?|(?=/[0-9]{4}$)))/[0-9PT.]"
+    r"([0-9]{4}(?:-[0-9]{2}[^/\s[]*(?: [0-9:.]+(?: ?[A-Z]+|[-+][0-9:]+)?)?"
+    r"|[0-9]{4}(?:T[^/]+)?|(?=/[0-9]{4}$))) ?/ ?[0-9PT.]"
 )
 _YEAR_LAST = re.compile(r"(.*?) +([0-9]{2}:[0-9:]+(?: [A-Z]+)?) ([0-9]{4})")  # Sat Jun 01 11:40:00 PDT 2019
 _NO_COLONS = re.compile(r"(?<=[0-9]T)([0-9]{2})([0-9]{2})?([0-9]{2})?(?=Z|[-+]|$)")  # 20190601T114000Z
@@ -72,7 +73,7 @@ def _in_usual_form(text: str) -> tuple[str, str]:
         text = year_last.expand(r"\1 \3 \2")
     if "T" in text:
         text = _NO_COLONS.sub(lambda time: ":".join(time.groups("00")), text)
-    if not text[-1:].isdigit() and (zone := _NAMED_ZONE.search(text)):
+    if (not text[-1:].isdigit() or "/GMT" in text) and (zone := _NAMED_ZONE.search(text)):
         return text[: zone.start()], zone[1]
     return text, ""
 

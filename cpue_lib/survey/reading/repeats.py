@@ -9,6 +9,9 @@ from cpue_lib.arrays import Ints, Mask
 from cpue_lib.survey.reading.cells import Cells
 from cpue_lib.survey.reading.grid import Grid
 
+MANY_COPIES = 0.1  # of the rows
+SAMPLED_ROWS = 100_000
+
 
 def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
     """The positions among these rows of all that have an equal, and a number that the equal ones share."""
@@ -49,11 +52,12 @@ def drop_repeats(grid: Grid) -> Grid:
 
 
 def could_be_chance(grid: Grid, rows: Ints) -> bool:
-    """Whether the file is so coarse that different sets may well look the same."""
+    """Whether the file is so coarse that many different sets look the same."""
     finest = max(len(cells.written) for cells in grid.columns)
     if len(grid.columns) >= 4 and finest >= max(0.4 * len(rows), 20):
         return False
-    if finest < max(0.2 * len(rows), 8):
-        return True
+    rows = rows[:SAMPLED_ROWS]
     distinct = len(rows) - int(later_copies(grid, rows).sum())
-    return finest < 0.9 * distinct  # no column comes near to naming the rows
+    if len(rows) - distinct <= MANY_COPIES * len(rows):
+        return False
+    return finest < max(0.2 * len(rows), 8, 0.9 * distinct)  # no column comes near to naming the rows

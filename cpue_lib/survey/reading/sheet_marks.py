@@ -217,6 +217,7 @@ def _mark_ods_row(cells: ElementTree.Element, rows: range, marks: Marks) -> None
             marks.errors |= dict.fromkeys(product(rows, columns), text or "#VALUE!")
         elif "formula" in about and "value-type" not in about and not len(cell):
             marks.uncalculated += product(rows, columns)
-        if (height := int(about.get("number-rows-spanned", 1))) > 1:
-            marks.merged += [((rows[0], left), (rows[0] + height - 1, left)) for left in columns]
+        down, across = (int(about.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns"))
+        if down or across:
+            marks.merged += [((rows[0], left), (rows[0] + down, left + across)) for left in columns]
         column = columns.stop

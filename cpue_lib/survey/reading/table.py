@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from cpue_lib.survey.labels import Labels, combine
 from cpue_lib.survey.reading.cells import Kind
 from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.missing import by_column
+from cpue_lib.survey.reading.moments import HOUR
 from cpue_lib.survey.reading.repeats import equal_rows
 from cpue_lib.survey.reading.sheet_marks import RECALCULATE, cell_name
 from cpue_lib.survey.reading.times import Wanted
@@ -21,7 +23,13 @@ _HINTS = {
     r"-?[\d.]*,[\d.,]+$": "If the comma is a decimal mark, set 'decimal: comma' there.",
     r"\d+:\d\d": "For times, use hour(COLUMN) or hours(START, END).",
     r"\d+[-/.]\w+[-/.]\d|\d+[A-Za-z]{3}\d": "For dates, use year(COLUMN) or month(COLUMN).",
+    r"\d+[A-Za-z]\w*$|[A-Za-z]+\d": "To compare codes, put the value in quotes, as in COLUMN == '37E9'.",
 }
+
+
+def _declare(name: str, codes: list[float]) -> str:
+    listed = ", ".join(f"{code:g}" for code in codes)
+    return f"If it means missing, add {by_column('missing', name, f'[{listed}]')}."
 
 
 def place_of_rows(file: str, rows: Ints) -> str:
@@ -72,6 +80,8 @@ class Table:
         return Table(self.columns, np.flatnonzero(np.isin(self.first_of_set, self.rows)), strict=self.strict)
 
     def numbers(self, name: str) -> Floats:
+        if self.columns.column(name).type == "duration":
+            return self.moments(name, "duration")[:, HOUR]
         values, bad = self.columns.numbers(name)
         remedy = "Correct the cell, or list the code under 'missing' beside 'file'."
         if bad.any():
@@ -84,8 +94,17 @@ class Table:
         if codes:
             whole, listed = Table.whole(self.columns), ", ".join(f"{code:g}" for code in codes)
             cause = f"column '{name}' holds {listed}, a likely missing code, which was taken as a value."
-            remedy = f"If it means missing, add {by_column('missing', name, f'[{listed}]')}."
-            whole.note(whole._holding(name, np.isin(self.columns.column(name).values, codes)), cause, remedy)
+            where = whole._holding(name, np.isin(self.columns.column(name).values, codes))
+            whole.note(where, cause, _declare(name, codes))
+
+    def code_remedy(self, names: Iterable[str], where: Mask) -> str:
+        """The setting for a likely missing code that one of these columns holds in these rows, if any."""
+        for name in names:
+            column = self.columns.column(name)
+            held = column.values[column.cells.codes[self.rows[where]]]
+            if codes := [code for code in column.likely_codes if code in held]:
+                return _declare(name, codes)
+        return ""
 
     def moments(self, name: str, wanted: Wanted) -> Floats:
         values, bad = self.columns.moments(name, wanted)
@@ -94,6 +113,8 @@ class Table:
             remedy += " For a count of days, add 'dates: excel' or 'dates: sas'."
         if wanted == "hour" and self.columns.cells(name).texts[bad].str.match(r"\d+:[0-5]\d").any():
             remedy += f" If the column holds durations, add {by_column('types', name, 'duration')}."
+        if bad.any() and (coded := self.code_remedy([name], self._holding(name, bad))):
+            remedy = f"Correct the cell. {coded}"
         needed = {"time": "a time", "hour": "a time", "duration": "a duration"}.get(wanted, "a date")
         return self._typed(name, values, bad, needed, remedy)
 
@@ -104,14 +125,14 @@ class Table:
         elif stated == "date":
             self.moments(name, "date")
         else:
-            self._check_cells(name)
+            self.check_cells(name)
         if not (as_key or stated):  # level 99 is often 'other'
             self._note_likely_codes(
                 name, [code for code in self.columns.column(name).likely_codes if code < 0]
             )
         return self.columns.labels(name, type, as_key).take(self.rows)
 
-    def _check_cells(self, name: str) -> None:
+    def check_cells(self, name: str) -> None:
         self._require_one_value_per_set(name)
         cells = self.columns.cells(name)
         if cells.of_kind(Kind.UNUSABLE).any():
@@ -148,7 +169,7 @@ class Table:
         return f"column '{name}' ({some([cell_name(row - 1, position) for row in self.row_numbers[where]])})"
 
     def _typed(self, name: str, values: Floats, bad: Mask, needed: str, remedy: str) -> Floats:
-        self._check_cells(name)
+        self.check_cells(name)
         cells = self.columns.cells(name)
         codes = cells.codes[self.rows]
         if bad.any() and (where := bad[codes]).any():

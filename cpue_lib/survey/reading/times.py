@@ -18,7 +18,7 @@ from cpue_lib.survey.reading.moments import DAY, HOUR, NAN, NO_DATE, OFFSET, par
 # duration            hours, however many
 Wanted = Literal["year", "month", "date", "time", "hour", "duration"]
 ODD_SHARE = 0.05
-_HOURS_IN = {"hours": 1, "seconds": 1 / 3600, "days": 24}
+_HOURS_IN = {"hours": 1, "minutes": 1 / 60, "seconds": 1 / 3600, "days": 24}
 _SPAN = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ISO_SPAN = re.compile(r"(-?)P(?=T?\d)(?:(\d+)D)?(?:T(?:(\d+(?:\.\d+)?)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?")
 _PLAIN_DATE = r"[0-9]+[-/.][0-9]+[-/.][0-9]+"
@@ -36,19 +36,23 @@ def read_moments(column: Column, wanted: Wanted) -> tuple[Floats, Mask]:
     is_duration = wanted == "duration" or column.type == "duration"
     spans = rest & (column.cells.of_kind(Kind.ELAPSED) | texts.str.contains("^-?P|day").to_numpy(bool))
     spans = rest & ~np.isfinite(values) if is_duration else spans
-    found[spans, HOUR] = [_span_hours(text) for text in texts[spans]]
+    found[spans, HOUR] = [span_hours(text) for text in texts[spans]]
     spans = np.isfinite(found[:, HOUR])
     rest = rest & ~spans
     if (counted := rest & np.isfinite(values)).any() and _holds_clock_numbers(column, counted):
         rows = column.cells.rows_of_each[counted]
         unit = column.options.times or _unit(values[counted], rows, is_duration)
+        if unit == "hhmm" and column.type == "duration" and not column.options.times:  # 120 may be minutes
+            raise _unknown_unit(values[counted], is_duration)
         found[counted, HOUR] = _hours(values[counted], unit, column.options.times is None, is_duration)
         rest = rest & ~counted
     if rest.any():
         found[rest] = _dates(texts[rest], values[rest], order, "date")
     found[~rest, OFFSET] = 0
     if is_duration and spans.any():  # Excel's export of 26:00 beside 22:00, or else a stray date
+        dated = rest & np.isfinite(found[:, DAY])
         found[rest & texts.str.match(_EARLY_1900).to_numpy(bool)] = NAN
+        found[dated & column.mostly(spans, dated)] = NAN
     if column.type == "time":
         found[spans, HOUR] %= 24
     if wanted == "hour" and not is_duration:
@@ -73,7 +77,7 @@ def _dates(texts: "pd.Series[str]", numbers: Floats, order: str | None, needed: 
     return found
 
 
-def _span_hours(text: str) -> float:
+def span_hours(text: str) -> float:
     match = _SPAN.fullmatch(text) or _ISO_SPAN.fullmatch(text)
     if match is None:
         return NAN
@@ -105,9 +109,13 @@ def _unit(numbers: Floats, rows: Ints, is_duration: bool) -> str:
             return "hours"
         if as_hhmm > as_hours and numbers[is_hhmm].max() >= 100:
             return "hhmm"
+    raise _unknown_unit(numbers, is_duration)
+
+
+def _unknown_unit(numbers: Floats, is_duration: bool) -> Ambiguous:
     what = "durations" if is_duration else "times"
     cause = f"{what} stored as numbers, such as {numbers.max():g}, may be in several units"
-    raise Ambiguous(cause, "Set 'times' to hhmm, hours, seconds or days beside 'file'.", "odd-cell")
+    return Ambiguous(cause, "Set 'times' to hhmm, hours, minutes, seconds or days beside 'file'.", "odd-cell")
 
 
 def _hours(numbers: Floats, unit: str, guessed: bool, is_duration: bool) -> Floats:

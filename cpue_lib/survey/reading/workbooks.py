@@ -81,6 +81,7 @@ def _columns(
         if row > header and column < len(rows[0]):
             rows += [[""] * len(rows[0]) for _ in range(row + 1 - len(rows))]
             rows[row][column] = _Fault(marks.errors.get((row, column)))
+    covered = _mark_covered(rows, header, marks.merged)
     copied = _fill_merged(rows, header, marks.merged)
     names, columns = [], []
     for column, (title, *values) in enumerate(zip(*rows[header:], strict=True)):
@@ -88,7 +89,7 @@ def _columns(
             _all_on_one_day(values) and dated((header + 1 + first, column))
         ):
             values = [_as_span(value) or value for value in values]
-        cells = _with_faults(values) if marks.errors or marks.uncalculated else _plain(values)
+        cells = _with_faults(values) if marks.errors or marks.uncalculated or covered else _plain(values)
         if copied[column]:
             cells = replace(cells, copied=np.isin(np.arange(len(values)) + header + 1, copied[column]))
         names.append(as_text(title))
@@ -112,6 +113,21 @@ def _with_faults(values: list[Any]) -> Cells:
     cells = _plain(["" if row in faults else value for row, value in enumerate(values)])
     cells = cells.marked(np.array(list(errors)), list(errors.values()), Kind.BROKEN)
     return cells.marked(np.array(formulas), ["=?"] * len(formulas), Kind.UNCALCULATED)
+
+
+def _mark_covered(rows: list[list[Any]], header: int, merged: list[tuple[Position, Position]]) -> bool:
+    """A cell that is merged with one to its left, as under 'gear lost', is no blank. Says if there is any."""
+    covered = [
+        (row, column)
+        for (top, left), (bottom, right) in merged
+        if header < top < len(rows) and left < min(right, len(rows[top])) and rows[top][left] != ""
+        for row in range(top, min(bottom + 1, len(rows)))
+        if any(cell != "" for cell in rows[row][:left] + rows[row][right + 1 :])  # and so is no note
+        for column in range(left + 1, min(right + 1, len(rows[row])))
+    ]
+    for row, column in covered:
+        rows[row][column] = _Fault("a merged cell")
+    return bool(covered)
 
 
 def _fill_merged(

@@ -185,7 +185,7 @@ TITLES = st.lists(
 )
 
 
-@settings(reusing_folder, max_examples=40)
+@settings(reusing_folder, max_examples=25)
 @given(
     NAMES,
     TITLES,

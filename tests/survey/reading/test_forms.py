@@ -149,10 +149,13 @@ class Source:
         assert survey.account.removals == clean.account.removals
 
 
-@pytest.fixture(scope="module", params=["simulated", "texas-longline", "alaska-longline"])
-def source(request):
-    if request.param == "simulated":
-        return Source(simulated(), HEAD + SIMULATED, Path())
+@pytest.fixture(scope="module")
+def source():
+    return Source(simulated(), HEAD + SIMULATED, Path())
+
+
+@pytest.fixture(params=["texas-longline", "alaska-longline"])
+def real_source(request):
     request.getfixturevalue("shared")
     real = Path(__file__).parents[1] / "real"
     analysis = (real / f"{request.param}.yml").read_text(encoding="utf-8").partition("stages:")[0]
@@ -179,6 +182,14 @@ def test_text_forms(source, folder, form):
 def test_typed_forms(source, tmp_path, name):
     TYPED[name](source.frame, tmp_path / name)
     source.assert_same(tmp_path / name)
+
+
+def test_real_surveys_in_other_forms(real_source, folder):
+    for form in ("thousands points", "title rows", "dots"):
+        real_source.assert_same(folder.write("sets.csv", TEXTS[form](real_source.frame)))
+    for name in ("sets.xlsx", "sets.xpt", "sets.rds"):
+        TYPED[name](real_source.frame, folder.path / name)
+        real_source.assert_same(folder.path / name)
 
 
 def test_declared_missing_codes(source, folder):

@@ -129,3 +129,29 @@ def test_a_soak_over_the_change_to_summer_time(scope_of, zones):
 def test_a_soak_in_an_unknown_zone_is_refused(scope_of):
     with pytest.raises(CpueError, match="row 2: the name of the time zone is not known"):
         values(scope_of({"a": ["2019-03-10 01:00 IST"], "b": ["2019-03-10 04:00 IDT"]}), "hours(a, b)")
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "2019-06-01 11:00 Pacific Daylight Time",
+        "2019-06-01 11:00 Etc/GMT+7",
+        "2019-06-01 11:00:00 PST8PDT",
+        "2019-06-01 11:00:00 PDT/2019-06-01 12:00:00 PDT",
+        "2019-06-01T11:00-07:00 / 2019-06-01T12:00-07:00",
+    ],
+)
+def test_further_spellings_of_zones(scope_of, start):
+    assert values(scope_of({"a": [start], "b": ["2019-06-01T20:00Z"]}), "hours(a, b)") == [2]
+
+
+def test_a_duration_in_minutes_is_not_taken_for_hhmm(scope_of):
+    soaks, stated = {"soak": ["120", "150", "105"]}, {"soak": "duration"}
+    with pytest.raises(CpueError, match="Set 'times' to hhmm, hours, minutes"):
+        values(scope_of(soaks, types=stated), "soak")
+    assert values(scope_of(soaks, types=stated, times="minutes"), "soak") == [2, 2.5, 1.75]
+
+
+def test_a_duration_compares_with_one_over_a_day(scope_of):
+    scope = scope_of({"soak": ["26:30", "31:00"]}, types={"soak": "duration"})
+    assert values(scope, "if(soak < '30:00', 1, 0)") == [1, 0]

@@ -190,3 +190,25 @@ def test_results_that_await_recalculation_are_doubted(folder):
             sheet.write_row(number, 0, row)
         sheet.write_formula("B4", "=B3+1", None, 1)
     assert "awaits recalculation" in warnings(folder.read(DATA % ("", "n")))
+
+
+def test_a_cell_merged_across_columns_is_never_a_zero(folder):
+    rows = [["year", "ling", "n"], [2001, 0, 0], [2002, 1, 2], [2002, "gear lost"], ["A note"]]
+    write(folder, rows, "B4:C4", "A5:C5")
+    assert folder.read(DATA % ("", "n")).catch.tolist() == [0, 2]
+    message = folder.refusal(DATA % ("", "coalesce(n, 0)"))
+    assert "row 4: column 'n' (C4) holds a merged cell" in message
+    assert folder.read(DATA % (followed(message, "missing"), "coalesce(n, 0)")).catch.tolist() == [0, 2, 0]
+
+
+@pytest.mark.parametrize(("cells", "row"), [((True, 1, 1), 4), ((1, 1, True), 6)])
+def test_one_true_among_counts_is_an_error_in_its_own_row(folder, cells, row):
+    write(folder, catches(*cells))
+    assert f"row {row}: column 'n' holds 'TRUE'" in folder.refusal(DATA % ("", "n"))
+
+
+def test_a_date_among_durations_is_an_error(folder):
+    write(folder, [["year", "n"], *[[2001, datetime.time(2)]] * 2, [2002, datetime.datetime(2002, 6, 1, 5)]])
+    assert "row 4: column 'n'" in folder.refusal(
+        "data: {sets: b.xlsx, year: year, catch: year, effort: hour(n)}"
+    )
