@@ -18,6 +18,11 @@ _REMEDIES = {
     "inestimable": "Remove an interaction with an empty cell, or a term that other terms determine.",
     "too large": "Remove an interaction, merge levels, or list the largest factor under 'random_effects'.",
 }
+_PLAINER_ZERO_PART = (
+    "Zeros tell little: give the zero part no smooth, and list random effects for the count alone, "
+    "as in 'random_effects: {count: [station]}'."
+)
+_PLAINER_SMOOTH = "Look for a far value in a smooth's covariate, or use fewer 'knots' or fewer terms."
 _OF_RANDOM_EFFECTS = {  # each with its cause and remedy
     "one level": ("has only one level among these sets", "Remove it from 'random_effects'."),
     "no df": (
@@ -26,7 +31,7 @@ _OF_RANDOM_EFFECTS = {  # each with its cause and remedy
     ),
     "no rank": ("has the same levels as a fixed term or another random effect", "Keep only one of them."),
     "separated": (
-        "alone decides which sets have a catch, so its variance is infinite",
+        "all but decides which sets have a catch, so its variance cannot be estimated",
         "Use larger groups, or remove it.",
     ),
 }
@@ -104,9 +109,11 @@ def _refusal(
         return refuse(
             place, cause, f"Merge levels of '{factor}', remove that term, or leave those years out."
         )
-    if ZERO in group and group[ZERO].effects(chosen.get(ZERO, ())) and key in ("singular", "no convergence"):
-        remedy = "Zeros tell little: give the zero part no smooth, and set 'random_effects: {count: [...]}'."
-        return refuse(place, cause, remedy)
+    if key in ("singular", "no convergence"):
+        if ZERO in group and group[ZERO].effects(chosen.get(ZERO, ())):
+            return refuse(place, cause, _PLAINER_ZERO_PART)
+        if component.effects(chosen.get(name, ()), mixed=False):
+            return refuse(place, cause, _PLAINER_SMOOTH)
     fewer = "fewer terms or random effects" if component.random_effects else "fewer terms"
     return refuse(
         place, cause, _REMEDIES.get(key, f"Merge sparse levels, use {fewer}, or try another family.")

@@ -14,7 +14,6 @@ from cpue_lib.models.effects import Effect, PlacedIntercepts
 from cpue_lib.models.families import Family
 from cpue_lib.models.families.likelihood import Likelihood
 from cpue_lib.models.mixed import Fitted, MixedFit
-from cpue_lib.models.penalized.blocks import SD_RANGE
 from cpue_lib.models.penalized.fit import PenalizedFit, fit_penalized, with_weights
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.models.penalized.search import FULL, QUICK, Care
@@ -24,6 +23,8 @@ from cpue_lib.models.smooths import Smooth
 
 MOST_FIXED = 2_000  # coefficients: the engine keeps dense matrices of them
 MOST_DIFFERENCED = 300  # fixed coefficients for which the exact curvature is taken
+LARGEST_SD = 10.0  # of random intercepts. Under a log or logit link, only separation leads beyond it
+LEAST_RESIDUAL = 100  # times its lower bound: a residual variance below this is on its way to zero
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,8 @@ class Laplace:
             twice = any(k == predictor and np.array_equal(first_rows, other) for k, other in seen)
             if twice or _spans(linear.design, z):
                 raise FitFailure("no rank", name)
+            if linear.family.has_ceiling and not ((z.T @ self.rows.y) * (z.T @ (1 - self.rows.y))).any():
+                raise FitFailure("separated", name)  # no level has sets both with a catch and without
             seen.append((predictor, first_rows))
 
     def solve(self, rough: bool = False, care: Care | None = None) -> PenalizedFit:
@@ -104,14 +107,28 @@ class Laplace:
         exact = all(effect.exact for effect in self.effects) and problem.fixed_size <= MOST_DIFFERENCED
         known = problem.of_blocks(self.smooths) | rough | self._is_additive
         engine = fit_penalized(problem, self.start, known, care or (FULL if exact and not rough else QUICK))
-        for placed, parameters in zip(self.placed, engine.parameters, strict=True):
-            if isinstance(placed, PlacedIntercepts) and parameters[0] > np.log(SD_RANGE[1]) - 1:
-                raise FitFailure("separated", term_name(placed.effect.variables))
-        if self.linears[0].family.is_linear and engine.at_bound[-1].any():
-            raise FitFailure("no residual")
+        if self.linears[0].family.is_linear:
+            self._require_residual(engine)
+        else:
+            self._require_finite(engine)
         if rough and self._held_covariance is not None:  # a lognormal prediction needs the same v as before
             return replace(engine, covariance=replace(engine.covariance, outer=self._held_covariance))
         return engine
+
+    def _require_residual(self, engine: PenalizedFit) -> None:
+        """Near an exact fit the loss is flat, so rounding decides where the search stops."""
+        low, high = self.problem.bounds[-1]
+        if low < high and engine.family_parameters[0] < low + np.log(LEAST_RESIDUAL):
+            raise FitFailure("no residual")
+
+    def _require_finite(self, engine: PenalizedFit) -> None:
+        """A penalty keeps a separated fit's estimates finite, but they mean nothing."""
+        for placed, parameters in zip(self.placed, engine.parameters, strict=True):
+            if isinstance(placed, PlacedIntercepts) and parameters[0] > np.log(LARGEST_SD):
+                raise FitFailure("separated", term_name(placed.effect.variables))
+        is_binomial = self.linears[0].family.has_ceiling
+        if self.smooths and is_binomial and np.array_equal(engine.eta[0] > 0, self.rows.y):
+            raise FitFailure("separated")
 
     def fits(self, engine: PenalizedFit) -> list[MixedFit]:
         """One for each linear predictor. The first holds the family of the counts or catches."""

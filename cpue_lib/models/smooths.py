@@ -19,14 +19,15 @@ from cpue_lib.models.predictor import Points
 from cpue_lib.models.rows import Rows, Term
 
 FEWEST_KNOTS = 3
+BEND_VARIANCE = 1 / 420  # the mean square of f about its straight line, over a range of 1 and with λ = 1
 
 
-def penalty(knots: Floats) -> Floats:
-    """The matrix of ∫ f″², in the values at the knots."""
+def penalty_root(knots: Floats) -> Floats:
+    """R such that ∫ f″² = |Rf|². Uneven knots can leave R′R itself too ill-conditioned to use."""
     gaps = np.diff(knots)
     d = np.diff(np.diff(np.eye(len(knots)), axis=0) / gaps[:, None], axis=0)
     b = np.diag((gaps[:-1] + gaps[1:]) / 3) + np.diag(gaps[1:-1] / 6, 1) + np.diag(gaps[1:-1] / 6, -1)
-    return np.asarray(d.T @ np.linalg.solve(b, d))
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(b), d))
 
 
 def knots_over(values: Floats, most: int) -> Floats:
@@ -49,11 +50,15 @@ class Smooth:
 
     @cached_property
     def _at_knots(self) -> Floats:
-        """Each column's values at the knots, scaled so that an SD of 1 gives bends of about 1."""
+        """Each column's values at the knots, scaled so that an SD of 1 gives bends of about 1.
+
+        The scale is that of the usual gap between knots. By the whole range, one far value would start the
+        search at a straight line, where the likelihood is flat.
+        """
         knots = self.basis.knots
-        roughness, shapes = np.linalg.eigh(penalty((knots - knots[0]) / np.ptp(knots)))
-        columns = shapes[:, 2:] / np.sqrt(roughness[2:])
-        return np.asarray(columns / np.sqrt((columns**2).sum(axis=1).mean()))
+        usual_range = np.median(np.diff(knots)) * (len(knots) - 1)
+        _, roughness, shapes = np.linalg.svd(penalty_root(knots / usual_range), full_matrices=False)
+        return np.asarray(shapes.T / roughness / np.sqrt(BEND_VARIANCE))
 
     def at(self, values: Floats) -> Floats:
         first = self._at_knots[0]  # the basis leaves out the first knot, as a factor leaves out a level

@@ -87,6 +87,9 @@ def _require_known_effects(analysis: "Analysis", factors: list[str]) -> None:
             for covariate in (part for part in term if part in analysis.factors and part not in factors):
                 remedy = "Give it 'breaks' in place of 'continuous', or remove the random effect."
                 raise invalid(f"'{covariate}' is a covariate, so it has no levels", remedy, *_HERE)
+            if name not in factors and len(term) == 1 and set(name) & set("×*/|"):
+                remedy = "Write a factor's name, such as vessel, or a combination, such as year:area."
+                raise invalid(f"'{name}' is not one of the 'factors'", remedy, *_HERE)
             must_be_among(list(term), ["year", *factors], "one of the 'factors'", *_HERE)
             if len(term) > MOST_CROSSED or len(set(term)) < len(term):
                 remedy = f"A random effect crosses up to {MOST_CROSSED} different factors."

@@ -40,6 +40,11 @@ def explain(error: ErrorDetails, content: Mapping[str, Any], file: str) -> Probl
             return Problem(place, f"the key '{keys[-1]}' is missing", "Add it.")
         case "literal_error":
             return Problem(place, f"'{given}' is not allowed", f"Use {context['expected']}.")
+        case "too_short":
+            cause = "is empty" if not given else "has too few entries"
+            return Problem(place, cause, f"Give at least {context['min_length']}.")
+        case "too_long":
+            return Problem(place, "has too many entries", f"Give at most {context['max_length']}.")
         case kind if kind in _SHAPES:
             shown = f"'{given}'" if isinstance(given, str) else "the value"
             return Problem(place, f"{shown} has the wrong form", f"It must be {_SHAPES[kind]}.")

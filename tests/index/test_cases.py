@@ -9,6 +9,7 @@ CASES = [
     *("sharpnose", "spinner", "blacktip", "blacknose-sas"),
     *("sharpnose-mixed", "sleeper-sas-mixed", "dogfish-negbin", "sharpnose-predictions"),
     *("dogfish-stations", "porgy-smooth", "seabass-zero-inflated"),
+    *("lingcod-stratified", "porgy-targeting", "porgy-combined"),
 ]
 
 

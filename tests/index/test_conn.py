@@ -60,6 +60,16 @@ def test_the_posterior_matches_quadrature(tmp_path):
     np.testing.assert_allclose(pd.read_csv(tmp_path / "all/members.csv")["process_error"], sigma, rtol=0.03)
 
 
+def test_red_porgy_matches_sedar_60_whatever_the_seed(shared):
+    trap, video, published = (
+        pd.read_csv(shared / "data/red-porgy-indices" / f"{name}.csv")
+        for name in ("trap", "video", "combined")
+    )
+    first, second = (fit(trap, video, combine={"indices": MEMBERS, "seed": seed}) for seed in (1, 2))
+    np.testing.assert_allclose(first[published.columns], published, atol=0.01)
+    np.testing.assert_allclose(second["cv"], first["cv"], rtol=0.025)
+
+
 def test_units_and_the_order_of_rows_change_nothing():
     pd.testing.assert_frame_equal(fit(), fit(TRAP[::-1].assign(index=TRAP["index"] * 1000)))
 
@@ -80,6 +90,7 @@ def test_twelve_members_give_back_their_process_errors():
         ({"video": VIDEO.assign(cv=10)}, "look like percentages"),
         ({"video": VIDEO[:1]}, "fewer than two years"),
         ({"video": pd.concat([VIDEO, VIDEO[:1]])}, "the year is repeated"),
+        ({"members": {"trap": MEMBERS["trap"]}}, "has too few entries"),
         ({"members": MEMBERS | {"again": {"csv": "trap.csv"}}}, "would count twice"),
         ({"members": MEMBERS | {"own": {"index": "all"}}}, "is made from itself"),
         ({"members": MEMBERS | {"own": {"index": "other"}}}, "has no index 'other'"),

@@ -154,6 +154,27 @@ def test_a_smooth_of_a_straight_line_is_the_linear_fit():
     pd.testing.assert_frame_equal(smooth.table, linear.table, rtol=1e-4)
 
 
+def test_one_far_value_does_not_straighten_a_smooth():
+    model = given(["year", "depth"], family="poisson")
+    depth = SETS["depth"].where(SETS.index > 0, 9_000)
+    far, without = fit(SETS.assign(depth=depth), SMOOTH, **model), fit(SETS[1:], SMOOTH, **model)
+    bends = [result.parts["smooths"][0].effective_df for result in (far, without)]
+    assert bends[1] > 2
+    assert bends[0] == pytest.approx(bends[1], abs=1.2)  # the far set takes up to one DF
+
+
+@pytest.mark.parametrize(
+    ("caught", "model", "cause"),
+    [
+        (SETS["depth"].between(20, 40), given(["year", "depth"]), "separates the sets with catch"),
+        (SETS["trip"] > 45, given(["year"], random_effects=["trip"]), "'trip' all but decides"),
+    ],
+)
+def test_a_penalty_does_not_hide_separation(caught, model, cause):
+    with pytest.raises(CpueError, match=cause):
+        fit(SETS.assign(count=(SETS["count"] + 1) * caught), FACTORS | SMOOTH, **model)
+
+
 @pytest.mark.parametrize(("values", "knots"), [(2, 2), (4, 4)])
 def test_a_smooth_has_no_more_knots_than_values(values, knots):
     result = fit(

@@ -61,6 +61,8 @@ def test_the_words_give_each_sd_and_effective_df(tmp_path, undrawn):
     assert f"of the smooth were {curve.effective_df:.2f} for depth." in text
     assert "The lognormal model was fitted by restricted maximum likelihood" in text
     assert "Random effects were set to zero in the index." in text
+    assert "sets out held the variances of the random effects at their estimates." in text
+    assert "sets out held the penalty of the smooth at its estimate." in text
 
 
 def test_a_variance_at_zero_is_stated_and_flagged(tmp_path, undrawn):

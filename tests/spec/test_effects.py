@@ -31,6 +31,7 @@ def counts(*terms, **model):
     ("model", "factors", "message"),
     [
         ({"random_effects": ["boats"]}, None, "Did you mean 'boat'"),
+        ({"random_effects": ["year × area"]}, None, "a combination, such as year:area"),
         ({"random_effects": ["depth"]}, None, "'depth' is a covariate"),
         ({"random_effects": ["year"]}, None, "The index needs a fixed year"),
         ({"random_effects": ["boat:boat"]}, None, "different factors"),

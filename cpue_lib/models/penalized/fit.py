@@ -19,9 +19,10 @@ from cpue_lib.models.penalized.factors import Dense
 from cpue_lib.models.penalized.hessian import Hessian
 from cpue_lib.models.penalized.marginal import Point
 from cpue_lib.models.penalized.problem import Problem
-from cpue_lib.models.penalized.search import FULL, Care, curvature, free_values, minimize
+from cpue_lib.models.penalized.search import FULL, Care, curvature, minimize
 
 FLAT = 1e-3  # a parameter with less curvature than this has a standard error above 30, and counts as known
+AT_BOUND = 1e-6
 
 
 @dataclass(frozen=True)
@@ -95,10 +96,12 @@ def fit_penalized(
     if start is not None:
         guess[: len(start)] = start
     point = minimize(problem, guess, care.settled)
-    size, free = point.outer_size, free_values(point)
+    size, (low, high) = point.outer_size, problem.bounds.T
+    # By position alone: at a bound the loss is often flat, and the sign of its slope is rounding.
+    inside = (point.outer[size:] > low + AT_BOUND) & (point.outer[size:] < high - AT_BOUND)
+    free = np.concatenate([np.ones(size, bool), inside])
     parameters = [point.outer[size:][where] for where in problem.parameter_slices]
-    low, high = problem.bounds.T
-    at_bound = [(~free[size:] & (low < high))[where] for where in problem.parameter_slices]
+    at_bound = [(~inside & (low < high))[where] for where in problem.parameter_slices]
     uncertain = free if known is None else free & np.concatenate([np.ones(size, bool), ~known])
     return PenalizedFit(
         point.coefficients,
