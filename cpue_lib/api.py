@@ -23,6 +23,7 @@ from cpue_lib.spec.families import COUNT
 from cpue_lib.spec.load import Spec, from_mapping
 from cpue_lib.spec.yaml_file import read_yaml
 from cpue_lib.survey.build import read_surveys
+from cpue_lib.survey.checking import check_methods
 from cpue_lib.survey.reading.source import Files
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ class Index:
 
         place, names = f"index '{self.name}'", list(self._result.components)
         try:
-            require_glm(self._result)
+            require_glm(self._result.analysis)
             if component is None and COUNT in names:
                 component = COUNT
             if component not in names:
@@ -85,7 +86,7 @@ class Index:
                 )
             return refit(self._result, component)[component].result
         except NotCovered as reason:
-            remedy = "statsmodels refits models of fixed effects only."
+            remedy = "The manual's page on exports lists the models that have one."
             raise refuse(place, f"has no statsmodels fit, because {reason}", remedy) from None
 
     def plot(self, name: str = "index", number: int = 0) -> "SVG":
@@ -97,12 +98,12 @@ class Index:
 
         makers = makers_for("fig", self._view)
         if name not in makers:
-            raise refuse(f"'{name}'", "is not a figure", suggest(name, makers))
+            raise refuse(f"'{name}'", "is not a figure of this index", suggest(name, makers))
         if number not in range(len(figures := makers[name](self._view))):
             remedy = (
                 "Numbers start at 0."
                 if figures
-                else "It needs positions, lengths or factors that are absent."
+                else "It needs a model, positions, lengths or factors that are absent."
             )
             raise refuse(f"'{name}'", f"this index has {len(figures)} such figures", remedy)
         return SVG(drawn(figures[number], ["svg"])[0])  # type: ignore[no-untyped-call]
@@ -163,8 +164,10 @@ def fit(analysis: Source, data: Frames = None) -> Results:
 
 def check(analysis: Source, data: Frames = None) -> pd.DataFrame:
     """Read and validate as `fit` does, and return the sets read, removed and kept for each index."""
-    surveys = read_surveys(*_open(analysis, data))
-    _warn(warning for survey in surveys.values() for warning in survey.account.warnings)
+    spec, files = _open(analysis, data)
+    surveys = read_surveys(spec, files)
+    _, doubts = check_methods(spec, surveys, files)
+    _warn([*(warning for survey in surveys.values() for warning in survey.account.warnings), *doubts])
     rows = []
     for name, survey in surveys.items():
         rows.append((name, "read", sum(survey.account.sets_read.values())))
@@ -190,10 +193,9 @@ def _open(analysis: Source, data: Frames) -> tuple[Spec, Files]:
         files = {
             each.sets.file for index in spec.indices.values() for each in index.sources.values() if each.sets
         }
-        if len(files) > 1:
-            raise refuse(
-                name, "names several files of sets", "Pass a dict with a DataFrame for each file name."
-            )
+        if len(files) != 1:
+            cause = "names several files of sets" if files else "names no file of sets"
+            raise refuse(name, cause, "Pass a dict with a DataFrame for each file name.")
         data = {files.pop(): data}
     for file in (data or {}).keys() - set(spec.data_files()):
         raise refuse(name, f"names no file '{file}'", suggest(file, spec.data_files()))

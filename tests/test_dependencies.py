@@ -17,7 +17,6 @@ import run
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 DECLARED = [Requirement(line) for line in PROJECT["dependencies"]]
-BROUGHT_ALONG = {"pydantic_core", "traitlets", "zmq", "markupsafe"}  # by one that is declared
 
 
 def imported():
@@ -31,7 +30,7 @@ def imported():
 
 def test_every_library_that_is_imported_is_declared():
     names, providers = {canonicalize_name(one.name) for one in DECLARED}, packages_distributions()
-    libraries = set(imported()) - sys.stdlib_module_names - BROUGHT_ALONG - {"cpue_lib"}
+    libraries = set(imported()) - sys.stdlib_module_names - {"cpue_lib"}
     assert "numpy" in libraries
     assert [one for one in libraries if names.isdisjoint(map(canonicalize_name, providers[one]))] == []
 

@@ -52,17 +52,18 @@ def _of_index(old: Snapshot, new: Snapshot, specs: list[Spec]) -> Iterator[str]:
     if warnings:  # or the report would do the subtraction itself
         changes = replace(changes, sets=(WITHHELD_NUMBER, WITHHELD_NUMBER))
     yield f"Index '{new.name}'"
-    yield from (f"  {line}" for line in _described(changes))
+    yield from (f"  {line}" for line in _described(changes, has_terms=bool(old.terms or new.terms)))
     if withheld := sorted({*old.withheld, *new.withheld}):
         yield f"  Withheld as confidential, and not compared: {_years(withheld)}"
     for warning in warnings:
         yield f"  Warning: {warning.cause} {warning.remedy}"
 
 
-def _described(changes: Changes) -> Iterator[str]:
+def _described(changes: Changes, has_terms: bool) -> Iterator[str]:
     yield from _group("Data", list(_data(changes)))
     yield from _group("Settings", list(map(_line, changes.settings)))
-    yield from _group("Selected terms", list(map(_line, changes.terms)))
+    if has_terms:
+        yield from _group("Selected terms", list(map(_line, changes.terms)))
     if changes.parts:
         yield from _group("Estimates of the method", list(map(_line, changes.parts)))
     yield from _group("Index and CV by year", _by_year(changes.years))
@@ -88,6 +89,8 @@ def _data(changes: Changes) -> Iterator[str]:
             yield f"{file.subject}: changed (SHA-256 {file.old[:12]} -> {file.new[:12]})"
         else:
             yield f"{file.subject}: {'added' if file.new else 'removed'}"
+    if changes.members:
+        yield f"members whose years, trend or CVs differ: {some(changes.members, 20)}"
     if changes.sets[0] != changes.sets[1]:
         yield "sets analyzed: {:,} -> {:,}".format(*changes.sets)
     for years, what in (

@@ -4,6 +4,7 @@ Only analysis.yml and the survey files are interpreted, and neither can hold cod
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from cpue_lib.errors import CpueError, refuse
@@ -132,8 +133,10 @@ def _supplied(wanted: Input, offered: list[Path], only: bool) -> Path | None:
     return named[0] if named else None
 
 
-def refit_archive(archive: Archive, paths: Mapping[str, Path]) -> dict[str, IndexResult]:
-    """`paths` says where each file that the analysis declares is."""
+def refit_archive(
+    archive: Archive, paths: Mapping[str, Path], names: Sequence[str] = ()
+) -> dict[str, IndexResult]:
+    """`paths` says where each file that the analysis declares is. Without `names`, every index is fitted."""
 
     def locate(declared: str) -> Path:
         if declared not in paths:
@@ -142,7 +145,8 @@ def refit_archive(archive: Archive, paths: Mapping[str, Path]) -> dict[str, Inde
 
     if set(archive.manifest.results) != set(archive.spec.indices):
         raise refuse(archive.place(MANIFEST), "lists other indices than the archived analysis", RESTORE)
-    return fit_spec(archive.spec, Files(locate))
+    indices = {name: archive.spec.indices[name] for name in names or archive.spec.indices}
+    return fit_spec(replace(archive.spec, indices=indices), Files(locate))
 
 
 def _compare(archive: Archive, results: Mapping[str, IndexResult], found: Verification) -> None:

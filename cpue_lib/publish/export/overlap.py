@@ -10,17 +10,19 @@ Used = list[tuple[Table, set[int]]]  # each table with the rows or years that an
 
 
 def overlaps(
-    names: Sequence[str], snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult]
+    names: Mapping[str, Sequence[str]], snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult]
 ) -> dict[str, str]:
     """For each of the named indices, a phrase that lists those others that use any of its sets.
 
+    `names` gives what each index is exported as: itself, or some of its regions.
     An archive has no `results` and does not list its sets, so there a file and a year in common must do.
     """
     verb = "shares sets with" if results else "has the same file, and so may share sets, with"
     used = {name: _used(name, snapshots, results) for name in names}
     phrases = {}
     for name in names:
-        others = [f"'{other}'" for other in names if other != name and _meet(used[name], used[other])]
+        sharing = [other for other in names if other != name and _meet(used[name], used[other])]
+        others = [f"'{exported}'" for other in sharing for exported in names[other]]
         phrases[name] = f"{verb} {', '.join(others)}" if others else ""
     return phrases
 

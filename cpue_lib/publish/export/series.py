@@ -58,9 +58,12 @@ def usable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def series_of(
-    names: Sequence[str], snapshots: Mapping[str, Snapshot], results: Mapping[str, IndexResult], source: Path
+    names: Mapping[str, Sequence[str]],
+    snapshots: Mapping[str, Snapshot],
+    results: Mapping[str, IndexResult],
+    source: Path,
 ) -> list[Series]:
-    """`results` is empty where the source is an archive."""
+    """`names` are as for `overlaps`. `results` is empty where the source is an archive."""
     shared = overlaps(names, snapshots, results)
     if results:
         return [_of_result(results[name], snapshots[name].withheld, shared[name]) for name in names]

@@ -16,7 +16,7 @@ from cpue_lib.publish.export.series import Series, series_of
 from cpue_lib.publish.export.spatial import regions_of, with_regions
 from cpue_lib.publish.export.workbook import sheets_of, workbook
 from cpue_lib.publish.rerun.plain import NotCovered
-from cpue_lib.publish.rerun.scripts import other_cvs, script_files
+from cpue_lib.publish.rerun.scripts import other_cvs, require_scriptable, script_files
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.revisions.snapshot import Snapshot
 
@@ -58,14 +58,15 @@ def export(source: Path, out: Path, options: Options) -> Exported:
         revision = fitted_revision(spec, results)
         done.warnings += map(str, revision.warnings)
     snapshots = revision.snapshots
-    asked, names = _chosen(source, snapshots, options.indices, done)
+    asked, exported_as = _chosen(source, snapshots, options.indices, done)
+    names = list(exported_as)
     if set(options.formats) & set(FOR_ASSESSMENT):
-        wholes = series_of(names, snapshots, results, source)
+        wholes = series_of(exported_as, snapshots, results, source)
         _for_assessment(with_regions(asked, wholes, snapshots, results, source), options, done)
     if "xlsx" in options.formats:
         done.files["tables.xlsx"] = workbook(list(sheets_of(revision, names)))
-    if "scripts" in options.formats:
-        _scripts(_refitted(archive, done) if archive else results, names, options.include_data, done)
+    if "scripts" in options.formats and (possible := _scriptable(snapshots, names, options, done)):
+        _scripts(_refitted(archive, possible, done) if archive else results, possible, done)
     if not done.files:
         raise refuse(source, "gives no scripts", "\n  ".join(done.warnings))
     write_files({out / name: content for name, content in done.files.items()})
@@ -74,41 +75,54 @@ def export(source: Path, out: Path, options: Options) -> Exported:
 
 def _chosen(
     source: Path, snapshots: Mapping[str, Snapshot], given: Sequence[str], done: Exported
-) -> tuple[list[str], list[str]]:
-    """The indices and regions to export, and the whole indices that they belong to."""
+) -> tuple[list[str], dict[str, list[str]]]:
+    """The indices and regions to export, and the same under the whole indices that they belong to."""
     asked, regions = list(dict.fromkeys(given or snapshots)), regions_of(snapshots)
+    by_index: dict[str, list[str]] = {}
     for name in asked:
         if name not in snapshots and name not in regions:
             raise refuse(source, f"has no index '{name}'", suggest(name, [*snapshots, *regions]))
+        by_index.setdefault(regions[name].index if name in regions else name, []).append(name)
     if regions and not given:
         done.notes.append(f"Regions are exported only when --index names them: {some(list(regions))}")
-    return asked, list(dict.fromkeys(regions[name].index if name in regions else name for name in asked))
+    return asked, by_index
 
 
-def _refitted(archive: Archive, done: Exported) -> dict[str, IndexResult]:
+def _scriptable(
+    snapshots: Mapping[str, Snapshot], names: list[str], options: Options, done: Exported
+) -> list[str]:
+    """Those that the analysis alone does not rule out, so that no archive is fitted again in vain."""
+    possible = []
+    for name in names:
+        analysis = snapshots[name].analysis
+        try:
+            require_scriptable(analysis)
+            if analysis.confidential and not options.include_data:
+                raise NotCovered("its rows are confidential. See --include-data")
+            possible.append(name)
+        except NotCovered as reason:
+            done.warnings.append(f"Index '{name}' has no scripts, because {reason}.")
+    return possible
+
+
+def _refitted(archive: Archive, names: list[str], done: Exported) -> dict[str, IndexResult]:
     """Empty where the archive has no data to fit."""
     held = {one.declared: one.archived for one in archive.manifest.inputs if one.archived}
     if len(held) < len(archive.manifest.inputs):
         done.warnings.append("No scripts, because the archive withholds its data. Export from the paper.")
         return {}
     archive.require_intact(*held.values())
+    paths = {declared: archive.path(name) for declared, name in held.items()}
     try:
-        return refit_archive(archive, {declared: archive.path(name) for declared, name in held.items()})
+        return refit_archive(archive, paths, names)
     except CpueError as error:
         done.warnings.append(f"No scripts, because the archive cannot be fitted again. {error}")
         return {}
 
 
-def _scripts(
-    results: Mapping[str, IndexResult], names: list[str], include_data: bool, done: Exported
-) -> None:
+def _scripts(results: Mapping[str, IndexResult], names: list[str], done: Exported) -> None:
     for name, folder in file_names(name for name in names if name in results).items():
         result, subject = results[name], f"Index '{name}'"
-        if result.analysis.confidential and not include_data:
-            done.warnings.append(
-                f"{subject} has no scripts, because its rows are confidential. See --include-data."
-            )
-            continue
         try:
             done.files |= {f"scripts/{folder}/{file}": raw for file, raw in script_files(result).items()}
         except NotCovered as reason:

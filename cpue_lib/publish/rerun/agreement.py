@@ -42,7 +42,7 @@ class Agreement:
 
 def agreements(result: IndexResult) -> Iterator[Agreement]:
     try:
-        require_glm(result)
+        require_glm(result.analysis)
     except NotCovered as reason:
         yield Agreement(f"'{result.name}'", str(reason))
         return

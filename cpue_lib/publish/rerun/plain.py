@@ -15,6 +15,7 @@ from cpue_lib.models.mixed import MixedFit
 from cpue_lib.models.predictor import Points, points_of
 from cpue_lib.models.result import Fit
 from cpue_lib.models.rows import Term, variables_of
+from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.families import COUNT, ZERO
 from cpue_lib.survey.result import Variable
 
@@ -53,15 +54,15 @@ class PlainModel:
         return self.distribution == "binomial" and self.fit.scale != 1
 
 
-def require_glm(result: IndexResult) -> None:
-    if not result.components:
+def require_glm(analysis: Analysis) -> None:
+    if analysis.model.spatial:
+        raise NotCovered("it is a spatial model")
+    if analysis.method != "glm":
         raise NotCovered("it is not made from a model of sets")
-    if result.analysis.method != "glm":
-        raise NotCovered(f"it is a {result.analysis.method} model")
 
 
 def plain_model(result: IndexResult, name: str) -> PlainModel:
-    require_glm(result)
+    require_glm(result.analysis)
     final, model, survey = result.components[name].final, result.analysis.model, result.survey
     fit, distribution = final.fit, model.traits.components[name]
     if ZERO in result.components:

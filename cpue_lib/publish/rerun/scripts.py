@@ -19,6 +19,7 @@ from cpue_lib.publish.rerun.plain import (
     require_glm,
     set_table,
 )
+from cpue_lib.spec.analysis import Analysis
 from cpue_lib.spec.families import BINOMIAL, COUNT, POSITIVE, ZERO
 
 SCRIPTS = ("reproduce.py", "reproduce.R")
@@ -31,9 +32,16 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+def require_scriptable(analysis: Analysis) -> None:
+    """As far as can be told without a fit."""
+    require_glm(analysis)
+    if analysis.model.has_random_effects:
+        raise NotCovered("it has random effects")
+
+
 def script_files(result: IndexResult) -> dict[str, bytes]:
     """No text of the user's enters a script, but for column names cut down to letters and digits."""
-    require_glm(result)
+    require_scriptable(result.analysis)
     models = _models(result)
     facts = _facts(result, models)
     used = list(dict.fromkeys(["year", *(name for model in models.values() for name in model.variables)]))

@@ -1,18 +1,25 @@
 """What differs between two versions of an index: data, settings, terms, and the values by year."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
+from cpue_lib.arrays import Floats
 from cpue_lib.results.revisions.settings import Change as Change
 from cpue_lib.results.revisions.settings import changed_settings
 from cpue_lib.results.revisions.snapshot import Snapshot
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 from cpue_lib.results.withholding.names import VesselNames
+from cpue_lib.spec.combine import Series
+from cpue_lib.spec.data import DataFile
+from cpue_lib.spec.families import ZERO
 
 SAME = 1e-6  # the relative difference below which two values count as equal
+Keys = tuple[str, ...]  # the way to a setting
 
 
 @dataclass(frozen=True)
@@ -44,11 +51,12 @@ class Changes:
     terms: list[Change]  # by component
     years: YearChanges
     parts: list[Change]  # what the methods' own parts report
+    members: list[str]  # of a combination: those of both versions whose years, trend or CVs differ
 
     @property
     def data_differ(self) -> bool:
         years = self.years_added + self.years_removed + self.years_revised
-        return bool(self.files or years) or self.sets[0] != self.sets[1]
+        return bool(self.files or years or self.members) or self.sets[0] != self.sets[1]
 
     def __bool__(self) -> bool:
         years = self.years.gained + self.years.lost + self.years.moved
@@ -75,7 +83,16 @@ def compare(old: Snapshot, new: Snapshot, names: VesselNames | None = None) -> C
             for subject in old.parts | new.parts
             if old.parts.get(subject) != new.parts.get(subject)
         ],
+        [
+            name
+            for name in new.members
+            if name in old.members and _differ(old.members[name], new.members[name])
+        ],
     )
+
+
+def _differ(old: Floats, new: Floats) -> bool:
+    return old.shape != new.shape or not np.allclose(old, new, rtol=SAME, atol=0)
 
 
 def compare_years(old: pd.DataFrame, new: pd.DataFrame, withheld: list[int]) -> YearChanges:
@@ -125,17 +142,14 @@ def summary_of(years: YearChanges) -> Summary:
 def _files(old: Snapshot, new: Snapshot) -> list[Change]:
     """Files are paired by their use, so that a file that was only moved or renamed is no change."""
 
-    def by_use(snapshot: Snapshot) -> dict[tuple[str, str], tuple[str, str]]:
+    def by_use(snapshot: Snapshot) -> dict[Keys, tuple[str, str]]:
         analysis = snapshot.analysis
-        return {
-            (survey if analysis.surveys else "", use): (
-                PureWindowsPath(file.file).name,
-                snapshot.checksums.get(file.file, ""),
-            )
-            for survey, data in analysis.sources.items()
-            for use, file in (("sets", data.sets), ("animals", data.animals))
-            if file
+        users = {
+            "data": analysis.surveys or analysis.data,
+            "model": analysis.model,
+            "combine": analysis.combine,
         }
+        return {use: (name, snapshot.checksums.get(path, "")) for use, name, path in _files_in(users, ())}
 
     before, after = by_use(old), by_use(new)
     kept = {digest for _, digest in before.values()} & {digest for _, digest in after.values()}
@@ -148,10 +162,25 @@ def _files(old: Snapshot, new: Snapshot) -> list[Change]:
     return list(dict.fromkeys(found))
 
 
+def _files_in(setting: object, keys: Keys) -> Iterator[tuple[Keys, str, str]]:
+    """Each file's use, name and path. Of an archive that is a member, only the index counts."""
+    if isinstance(setting, DataFile) and setting.file:
+        yield keys, PureWindowsPath(setting.file).name, setting.file
+    elif isinstance(setting, Series) and setting.archive:
+        yield keys, f"index.csv of member {keys[-1]}", setting.in_archive(setting.archived_files[-1])
+    if isinstance(setting, BaseModel | dict):
+        for key, inner in dict(setting).items():
+            yield from _files_in(inner, (*keys, key))
+
+
 def _terms(old: Snapshot, new: Snapshot) -> list[Change]:
     def formula(snapshot: Snapshot, part: str) -> list[str]:
-        random = snapshot.random.get(part)
-        return [*snapshot.terms.get(part, ()), *([f"random year:{random}"] if random else [])]
+        if part not in snapshot.terms:
+            return []
+        model, chosen = snapshot.analysis.model, snapshot.random[part]
+        random = [*([("year", chosen)] if chosen else []), *model.random_effects.of(part)]
+        fields = ["spatial fields"] if model.spatial and part != ZERO else []
+        return [*snapshot.terms[part], *(f"random {':'.join(term)}" for term in random), *fields]
 
     def unordered(terms: list[str]) -> set[frozenset[str]]:
         return {frozenset(term.split(":")) for term in terms}

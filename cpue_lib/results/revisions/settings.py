@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,7 +14,8 @@ from cpue_lib.spec.expression import Expression
 from cpue_lib.spec.factors import Factor
 from cpue_lib.spec.model import Model
 
-_NOT_SETTINGS = ("file", "previous")  # where files lie; their content is compared instead
+_PATHS = ("file", "archive")
+_NOT_SETTINGS = (*_PATHS, "previous")  # where files lie; their content is compared instead
 Difference = tuple[str, Any, Any]  # a key, with its old and its new value
 
 
@@ -73,6 +75,10 @@ def _are_rules(value: Any) -> bool:
     return isinstance(value, list) and all(isinstance(item, Rule) for item in value)
 
 
+def _without_folder(key: str, value: Any) -> Any:
+    return PureWindowsPath(value).name if key in _PATHS and isinstance(value, str) else value
+
+
 def _shown(value: Any) -> str | None:
     """A setting, much as analysis.yml would spell it."""
     if value is None or value == []:
@@ -84,7 +90,7 @@ def _shown(value: Any) -> str | None:
     if isinstance(value, BaseModel):
         value = value.model_dump(mode="json", by_alias=True, exclude_unset=True)
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{k}: {_shown(item)}" for k, item in value.items() if k != "file") + "}"
+        return "{" + ", ".join(f"{k}: {_shown(_without_folder(k, item))}" for k, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(str(_shown(item)) for item in value) + "]"
     if isinstance(value, float):

@@ -9,8 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from cpue_lib.arrays import Floats
 from cpue_lib.errors import refuse
 from cpue_lib.files import checksum
 from cpue_lib.plugins import hook
@@ -36,6 +38,7 @@ class Snapshot:
     withheld: list[int]  # the years whose index is blank because too few vessels fished
     undescribed: list[int]  # those, and the years whose sets and catch are blank to cover them
     parts: dict[str, str]  # what the method's parts are compared by, each under its subject
+    members: dict[str, Floats]  # of a combination: rows of years, index over its mean, and CV
     data: tuple[Path, ...] = ()  # the survey files that its archive holds
 
 
@@ -83,13 +86,25 @@ def _snapshot(
         blank = table["year"][table["n"].isna()]  # all that the first release's archives say
         hidden = sets.get("withheld", {"index_years": blank, "years": blank})
         withheld, undescribed = list(map(int, hidden["index_years"])), list(map(int, hidden["years"]))
-        parts = _compared(parse(files[PARTS], f"{place}/{PARTS}")) if PARTS in files else {}
+        stored = parse(files[PARTS], f"{place}/{PARTS}") if PARTS in files else {}
+        parts, members = _compared(stored), _members(stored)
         if not table["year"].is_unique:
             raise ValueError
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
         raise refuse(place, "does not hold the results of an index", RESTORE) from None
     return Snapshot(
-        name, analysis, dict(checksums), files, table, terms, random, kept, withheld, undescribed, parts
+        name,
+        analysis,
+        dict(checksums),
+        files,
+        table,
+        terms,
+        random,
+        kept,
+        withheld,
+        undescribed,
+        parts,
+        members,
     )
 
 
@@ -99,6 +114,15 @@ def _compared(stored: Mapping[str, Any]) -> dict[str, str]:
         if compared := hook("cpue_lib.results.parts", name, "compared"):
             found |= {str(subject): str(text) for subject, text in compared(part).items()}
     return found
+
+
+def _members(stored: Mapping[str, Any]) -> dict[str, Floats]:
+    return {
+        one["name"]: np.array(
+            [one["years"], np.divide(one["index"], np.mean(one["index"])), one["cv"]], float
+        )
+        for one in stored.get("combination", {}).get("members", ())
+    }
 
 
 def parse(raw: bytes, place: str) -> Any:

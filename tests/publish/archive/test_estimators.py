@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cpue_lib
-from tests.archiving import ANALYSIS, freeze, make_paper
+from tests.archiving import ANALYSIS, freeze, make_paper, replace_in, simulate, write_sets
 
 INDICES = """indices:
   design: {model: {estimator: stratified-mean, strata: {factor: area, areas: {north: 1, south: 3}}}}
@@ -57,6 +57,46 @@ def test_every_index_is_exported_and_a_combination_is_marked_with_its_members(
     shared = table["shared_sets"].first()
     assert shared["combined"].endswith("with 'all', 'design', 'outside'")
     assert shared["outside"].endswith("with 'combined'")
+
+
+def test_a_diff_names_the_members_that_changed_and_not_those_that_moved(paper, archive, cpue, tmp_path):
+    root = shutil.copytree(paper.parents[2], tmp_path / "copy")
+    copy = root / "project/reports/example"
+    (root / "theirs").rename(root / "moved")
+    (copy / "analysis.yml").write_text(ANALYSIS + INDICES.replace("/theirs", "/moved"), encoding="utf-8")
+    replace_in(copy / "video.csv", "1.3", "1.6")
+    write_sets(copy, simulate(2007))
+    combined, outside = cpue("diff", archive, copy).stdout.split("Index '")[3:]
+    assert "video.csv: changed" in outside and "trend or CVs differ: video\n" in outside
+    assert "trend or CVs differ: own, video\n" in combined
+    assert "Settings: unchanged" in outside and "index.csv" not in outside and "terms" not in outside
+
+
+def test_a_diff_names_a_changed_frame_and_a_new_random_effect(cpue, tmp_path):
+    analysis = ANALYSIS + "model: {average: predictions, frame: {file: cells.csv, area: km2}}\n"
+    old = make_paper(tmp_path / "old", analysis)
+    mixed = analysis.replace("model: {", "model: {random_effects: {positive: ['year:area']}, ")
+    new = make_paper(tmp_path / "new", mixed)
+    for paper, km2 in ((old, 1), (new, 3)):
+        cells = f"area,bait,km2\nnorth,squid,1\nsouth,squid,{km2}\n"
+        (paper / "cells.csv").write_text(cells, encoding="utf-8")
+    said = cpue("diff", old, new).stdout
+    assert "cells.csv: changed" in said and "binomial:" not in said
+    assert "positive: year + area -> year + area + random year:area" in said
+
+
+def test_scripts_that_no_flag_would_give_are_refused_without_a_fit(archive, cpue, tmp_path, monkeypatch):
+    monkeypatch.delattr("cpue_lib.publish.export.write.refit_archive")
+    done = cpue("export", archive, "--out", tmp_path, "--to", "scripts", "--index", "combined")
+    assert done.exit_code == 1 and "not made from a model" in done.stderr
+
+
+def test_the_api_checks_the_members(paper):
+    with pytest.raises(cpue_lib.CpueError, match="has no CVs"):
+        cpue_lib.check(paper, {"video.csv": pd.DataFrame({"year": [2003, 2004], "index": [1, 2]})})
+    members = {"a": {"csv": "a.csv"}, "b": {"csv": "b.csv"}}
+    with pytest.raises(cpue_lib.CpueError, match="names no file of sets"):
+        cpue_lib.fit({"survey": "S", "species": "s", "combine": {"indices": members}}, simulate())
 
 
 def test_the_api_and_the_fit_command_show_them(paper, cpue):
