@@ -29,9 +29,11 @@ def read_checked(path: Path) -> tuple[Spec, dict[str, Survey]]:
     return spec, surveys
 
 
-def check_methods(spec: Spec, surveys: dict[str, Survey]) -> tuple[list[str], list[Problem]]:
+def check_methods(
+    spec: Spec, surveys: dict[str, Survey], files: Files | None = None
+) -> tuple[list[str], list[Problem]]:
     """Reads the other files that a method needs, and gives an account of each, and their warnings."""
-    files, lines, warnings = Files(spec.resolve), [], list[Problem]()
+    files, lines, warnings = files or Files(spec.resolve), [], list[Problem]()
     for name, analysis in spec.indices.items():
         if analysis.targeting:
             lines.append(f"Index '{name}': trip selection is part of the fit, and will remove more sets")

@@ -169,7 +169,7 @@ def _files_in(setting: object, keys: Keys) -> Iterator[tuple[Keys, str, str]]:
     elif isinstance(setting, Series) and setting.archive:
         yield keys, f"index.csv of member {keys[-1]}", setting.in_archive(setting.archived_files[-1])
     if isinstance(setting, BaseModel | dict):
-        for key, inner in dict(setting).items():
+        for key, inner in setting.items() if isinstance(setting, dict) else setting:
             yield from _files_in(inner, (*keys, key))
 
 
@@ -177,7 +177,7 @@ def _terms(old: Snapshot, new: Snapshot) -> list[Change]:
     def formula(snapshot: Snapshot, part: str) -> list[str]:
         if part not in snapshot.terms:
             return []
-        model, chosen = snapshot.analysis.model, snapshot.random[part]
+        model, chosen = snapshot.analysis.model, snapshot.random.get(part)
         random = [*([("year", chosen)] if chosen else []), *model.random_effects.of(part)]
         fields = ["spatial fields"] if model.spatial and part != ZERO else []
         return [*snapshot.terms[part], *(f"random {':'.join(term)}" for term in random), *fields]
