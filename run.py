@@ -16,12 +16,12 @@ ROOT = Path(__file__).resolve().parent
 OLDEST_PYTHON = (3, 11)
 PYTEST = ["python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
 # For each task: the extras that it needs, and its commands.
-TASKS = {
-    "example": ("", [["python", "-m", "cpue_lib", "render", "reports/coastal-longline"]]),
-    "test": ("[test]", [PYTEST]),
-    "oldest": ("[test]", [PYTEST]),
+TASKS: dict[str, tuple[list[str], list[list[str]]]] = {
+    "example": ([], [["python", "-m", "cpue_lib", "render", "reports/coastal-longline"]]),
+    "test": (["test"], [PYTEST]),
+    "oldest": (["test"], [PYTEST]),
     "lint": (
-        "[test,lint]",
+        ["test", "lint"],
         [
             ["python", "-m", "ruff", "check"],
             ["python", "-m", "ruff", "format", "--check"],
@@ -49,18 +49,20 @@ def lower_bounds() -> list[str]:
     return [re.sub(r">=([^,;]+)[^;]*", r"==\1", line) for line in project["dependencies"]]
 
 
-def set_up(venv: Path, requirements: list[str]) -> None:
-    """Installs again only when the requirements, or the project's place, have changed."""
-    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{requirements}".encode()
-    done = venv / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
-    if not done.exists():
+def set_up(venv: Path, extras: list[str], pins: list[str]) -> None:
+    """Installs again only for a further extra, or when pyproject.toml or the project's place has changed."""
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + str(ROOT).encode()).hexdigest()[:16]
+    marks = [venv / f"installed-{state}-{part}" for part in ("base", *extras)]
+    if not all(mark.exists() for mark in marks):
         print(f"Installing into {venv}. The first time, this takes a few minutes.", flush=True)
         run(sys.executable, "-m", "venv", venv)
         options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
         if not sys.dont_write_bytecode:
             options.append("--no-compile")  # Python will compile the few modules that are used
-        run(program(venv, "python"), "-m", "pip", "install", *options, *requirements)
-        done.touch()
+        project = f".[{','.join(extras)}]" if extras else "."
+        run(program(venv, "python"), "-m", "pip", "install", *options, "--editable", project, *pins)
+        for mark in marks:
+            mark.touch()
 
 
 def main(arguments: list[str]) -> None:
@@ -70,13 +72,12 @@ def main(arguments: list[str]) -> None:
         sys.exit(__doc__)
     task, *further = arguments
     extras, commands = TASKS[task]
-    venv, requirements = ROOT / ".venv", ["--editable", f".{extras}"]
+    venv, pins = ROOT / ".venv", []
     if task == "oldest":
         if sys.version_info[:2] != OLDEST_PYTHON:
             sys.exit("Run this task with Python 3.11: the oldest releases have no wheels for later ones.")
-        venv = ROOT / ".venv-oldest"
-        requirements += lower_bounds()
-    set_up(venv, requirements)
+        venv, pins = ROOT / ".venv-oldest", lower_bounds()
+    set_up(venv, extras, pins)
     for name, *options in commands:
         run(program(venv, name), *options, *(further if len(commands) == 1 else []))
 

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-import pdfplumber
 import pypdf
+import pypdfium2
 import pytest
 import yaml
 
@@ -93,14 +93,19 @@ class Outputs:
         return pypdf.PdfReader(self.pdf)
 
     @cached_property
+    def _text_pages(self):
+        return [page.get_textpage() for page in pypdfium2.PdfDocument(self.pdf.read_bytes())]
+
+    @cached_property
     def pages(self):
-        return [page.extract_text() for page in self.reader.pages]
+        """PDFium gives U+FFFE for a hyphen at the end of a line."""
+        texts = [page.get_text_range() for page in self._text_pages]
+        return [text.replace("\r\n", "\n").replace("\ufffe", "-\n") for text in texts]
 
     @cached_property
     def words(self):
         """For each page, its words with their positions."""
-        with pdfplumber.open(self.pdf) as pdf:
-            return [page.extract_words(x_tolerance=1.5) for page in pdf.pages]
+        return [list(_words(page)) for page in self._text_pages]
 
     @cached_property
     def source(self):
@@ -133,6 +138,17 @@ class Outputs:
         """Each number with the start of its caption, in order."""
         found = re.findall(r"^\s*(Table|Figure)\s([A-Z]?\d+)[.:]\s+([A-Z]\w+)", self.text(kind), re.MULTILINE)
         return sorted(found)
+
+
+def _words(page):
+    """Positions are in points from the top left."""
+    height = page.parent.get_height()
+    text = "".join(chr(pypdfium2.raw.FPDFText_GetUnicode(page, n)) for n in range(page.count_chars()))
+    for word in re.finditer(r"[^\s\x02]+", text):
+        ends = [page.get_charbox(n, loose=True) for n in (word.start(), word.end() - 1)]
+        left, bottom, right, top = zip(*ends, strict=True)
+        box = {"x0": min(left), "x1": max(right), "top": height - max(top), "bottom": height - min(bottom)}
+        yield {"text": word[0], **box}
 
 
 def _figure_alts(node):

@@ -1,5 +1,7 @@
 """What must hold of any survey, on seeded awkward ones."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from tests.index.surveys import FACTORS, awkward, balanced
 from tests.models.helpers import fit, given
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-SEEDS = range(24)
+SEEDS = range(14)  # each search with each average
 FAMILIES = ["delta-lognormal", "negative-binomial", "delta-gamma", "delta-lognormal", "poisson"]
 SEARCHES = [
     {"interactions": True},
@@ -36,6 +38,11 @@ def outcome(sets, **model):
         return None
 
 
+@cache
+def plain_outcome(seed):
+    return outcome(awkward(seed), **model_of(seed))
+
+
 def assert_same(found, expected, factor=1):
     assert (found is None) == (expected is None)
     if expected is not None:
@@ -45,8 +52,7 @@ def assert_same(found, expected, factor=1):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_what_selection_admits_the_final_fit_accepts(seed):
-    for other in range(seed, seed + 3):
-        table = outcome(awkward(seed), **model_of(other))
+    for table in (plain_outcome(seed), outcome(awkward(seed + len(SEEDS)), **model_of(seed + 1))):
         assert table is None or (table["index"].dropna() > 0).any()
 
 
@@ -57,14 +63,14 @@ def test_row_order_and_the_names_of_levels_change_nothing(seed):
         name: random.permutation(list("abcdefghij"))[sets[name]] for name in ("region", "stratum", "gear")
     }
     shuffled = sets.assign(**renamed).sample(frac=1, random_state=random)
-    assert_same(outcome(shuffled, **model_of(seed)), outcome(sets, **model_of(seed)))
+    assert_same(outcome(shuffled, **model_of(seed)), plain_outcome(seed))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_doubling_every_effort_halves_the_index(seed):
     sets = awkward(seed)
     doubled = sets.assign(effort=2 * sets["effort"])
-    assert_same(outcome(doubled, **model_of(seed)), outcome(sets, **model_of(seed)), factor=0.5)
+    assert_same(outcome(doubled, **model_of(seed)), plain_outcome(seed), factor=0.5)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
@@ -65,10 +66,12 @@ def test_the_examples_are_found():
 def test_a_whole_paper_in_three_formats(rendered, name):
     done, outputs = rendered(name)
     captions = outputs.captions("html")
-    for kind in ("Table", "Figure"):
-        numbers = [number for each, number, _ in captions if each == kind]
-        assert numbers == list(range(1, len(numbers) + 1))
-        assert len(numbers) >= 2
+    numbers = defaultdict(list)
+    for kind, number, _ in captions:
+        appendix, count = re.fullmatch(r"([A-Z]?)(\d+)", number).groups()
+        numbers[kind, appendix].append(int(count))
+    assert all(sorted(own) == list(range(1, len(own) + 1)) for own in numbers.values())
+    assert len(numbers["Table", ""]) >= 2 and len(numbers["Figure", ""]) >= 2
     assert outputs.captions("docx") == captions
     assert set(captions) <= set(outputs.captions("pdf"))
     for kind in KINDS:
