@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
@@ -13,9 +14,10 @@ from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
 
 def _fingerprints(matrix: csr_array) -> NDArray[np.uint64]:
-    """Equal for equal rows. The weights are whole numbers, so that the order of adding does not matter."""
+    """Equal for equal rows. They are sums of whole numbers, so that the order of adding does not matter."""
+    codes = pd.factorize(matrix.data)[0].astype(np.uint64) + np.uint64(1)
     weights = np.random.RandomState(0).randint(1, 2**62, matrix.shape[1], np.int64).astype(np.uint64)
-    return np.asarray(matrix.astype(np.uint64) @ weights)
+    return np.asarray(csr_array((codes, matrix.indices, matrix.indptr), matrix.shape) @ weights)
 
 
 def _row(matrix: csr_array, number: int) -> Ints:

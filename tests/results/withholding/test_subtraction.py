@@ -41,6 +41,27 @@ def test_sets_without_a_vessel_do_not_count():
     assert withheld(vessels, cell) == [[True, True, False]]
 
 
+def test_a_thin_cell_is_covered_in_a_table_of_over_a_thousand():
+    cell = [0, *np.repeat(np.arange(1, 1101), 3)]
+    assert sum(withheld(list("A" + "ABC" * 1100), cell)[0]) == 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_fleet_of_local_vessels_is_safe_in_two_overlapping_indices(seed):
+    """Most of its blocks are cleared at once, and the rest belong to one vessel or two."""
+    random = np.random.RandomState(seed)
+    vessels, rows = random.randint(0, 11, 200), np.arange(200)
+    kept = {"all": rows >= 0, "fewer": (vessels > 1) | (random.random_sample(200) < 0.5)}
+    frame = pd.DataFrame({"row": rows, "vessel": vessels})
+    ledger, shown = Ledger.of((name, frame[own]) for name, own in kept.items()), []
+    ground = (vessels + random.randint(0, 4, 200)) // 2
+    for cell in (0 * rows, rows % 5, ground, 3 * ground + random.randint(0, 3, 200)):
+        for name, own in kept.items():
+            hidden = ledger.withhold(name, cell[own], cell.max() + 1)
+            shown += [own & (cell == number) for number in np.flatnonzero(~hidden)]
+    assert len(shown) > 25 and solvable_for(shown, vessels) == []
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_random_tables_are_safe_and_lose_little(seed):
     random = np.random.RandomState(seed)
