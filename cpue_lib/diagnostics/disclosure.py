@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from cpue_lib.arrays import Ints, Mask
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.table import OF_SETS
@@ -23,6 +23,8 @@ class Guard(Protocol):
     """What only the whole paper knows: the cells that it shows already, and the vessels' names."""
 
     def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask: ...
+
+    def weighted_sets(self, cell: Ints, cells: int, withheld: Mask, weights: Floats) -> Mask: ...
 
     def sets_of_part(self, part: str, cell: Ints, cells: int, withheld: Mask | None) -> Mask: ...
 

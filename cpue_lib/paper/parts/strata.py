@@ -71,7 +71,8 @@ def strata_table(view: IndexView, words: Words) -> list[Table]:
 def series_table(view: IndexView, words: Words) -> list[Table]:
     if not view.components:
         return []
-    series = view.parts["strata"].series
+    part: StrataView = view.parts["strata"]
+    series = part.series
     rate = shared_places(series["index"])
     columns = (
         Column("Year", YEAR, left=True),
@@ -81,7 +82,7 @@ def series_table(view: IndexView, words: Words) -> list[Table]:
         Column("UCL", rate),
     )
     rows = (
-        Row((year, *([WITHHELD] * len(values) if year in view.withheld.years else values)))
+        Row((year, *([WITHHELD] * len(values) if year in part.withheld_years else values)))
         for year, *values in series.itertuples(index=False)
     )
     return [Table(columns, tuple(rows))]

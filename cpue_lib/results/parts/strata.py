@@ -11,6 +11,8 @@ from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.index.result import IndexResult
 from cpue_lib.index.stratified import StratifiedMean
 from cpue_lib.index.table import by_year
+from cpue_lib.spec.strata import CLUSTER
+from cpue_lib.survey.labels import combine
 from cpue_lib.survey.strata import stratum_name
 
 _SERIES = ["year", "index", "cv", "lcl", "ucl"]
@@ -20,6 +22,7 @@ _SERIES = ["year", "index", "cv", "lcl", "ucl"]
 class StrataView:
     strata: pd.DataFrame  # name, area, weight, sets, positive and mean; the last three NaN where withheld
     series: pd.DataFrame  # the stratified mean by year, with its CV and limits
+    withheld_years: list[int]  # of the series
     unsampled: dict[str, list[int]]  # the years without a set, by stratum
     single: dict[str, list[int]] | None  # those with one observation; None for confidential data
     contributions: Floats | None  # W·mean, by year and stratum; None for confidential data
@@ -34,12 +37,12 @@ def view(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> S
     names = [
         stratum_name([own[code] for own, code in zip(levels, row, strict=True)]) for row in design.levels
     ]
+    series, withheld = _series(part, result), _withheld_years(part, result, disclosure)
+    series.loc[withheld, _SERIES[1:]] = np.nan
     strata = _strata(part, result).assign(name=names)
     if (hidden := disclosure.withheld_cells(design.of_set, len(names))).any():
         strata = strata.astype({"sets": float, "positive": float})
         strata.loc[hidden, ["sets", "positive", "mean"]] = np.nan
-    series = _series(part, result)
-    series.loc[disclosure.years if result.components else disclosure.index_years, _SERIES[1:]] = np.nan
     to_model, correlation = None, None
     if result.components:
         to_model, correlation = _against(
@@ -48,12 +51,31 @@ def view(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> S
     return StrataView(
         strata=strata,
         series=series,
+        withheld_years=result.years[withheld].tolist(),
         unsampled=_years_by_stratum((part.n == 0) & ~disclosure.years[:, None], names, result.years),
         single=None if confidential else _years_by_stratum(part.n == 1, names, result.years),
         contributions=None if confidential else part.weight * np.nan_to_num(part.mean),
         to_model=to_model,
         correlation=correlation,
     )
+
+
+def set_weights(part: StratifiedMean, result: IndexResult) -> Floats:
+    """W / n, shared among the sets of a cluster, and scaled to average 1 in each year."""
+    survey, stratum = result.survey, part.design.of_set
+    weights = (part.weight / np.maximum(part.n, 1))[survey.year, stratum]
+    if CLUSTER in survey.labels:
+        cluster = combine([survey.year, stratum, survey.labels[CLUSTER].codes])
+        weights = weights / np.bincount(cluster)[cluster]
+    return np.asarray(weights * np.bincount(survey.year)[survey.year])
+
+
+def _withheld_years(part: StratifiedMean, result: IndexResult, disclosure: Disclosure) -> Mask:
+    """With two strata, a year's stratified and nominal means can be solved for the mean of each."""
+    if disclosure.guard is None or not result.components:
+        return disclosure.index_years
+    weights = set_weights(part, result)
+    return disclosure.guard.weighted_sets(result.survey.year, len(result.years), disclosure.years, weights)
 
 
 def _strata(part: StratifiedMean, result: IndexResult) -> pd.DataFrame:

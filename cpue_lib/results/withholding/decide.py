@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpue_lib.arrays import Ints, Mask
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.diagnostics.description import groups_of
 from cpue_lib.diagnostics.disclosure import Disclosure, is_tabulated
 from cpue_lib.index.result import IndexResult
@@ -37,6 +37,9 @@ class _Guard:
     def sets(self, cell: Ints, cells: int, withheld: Mask | None, topic: str) -> Mask:
         return self.of_sets.about(topic).withhold(self.index, cell, cells, withheld)
 
+    def weighted_sets(self, cell: Ints, cells: int, withheld: Mask, weights: Floats) -> Mask:
+        return self.of_sets.about("").withhold(self.index, cell, cells, withheld, weights=weights)
+
     def sets_of_part(self, part: str, cell: Ints, cells: int, withheld: Mask | None) -> Mask:
         return self.of_sets.about("").withhold((self.index, part), cell, cells, withheld)
 
@@ -55,8 +58,9 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
     records = {name: _sets(spec, result.analysis, result.survey) for name, result in guarded.items()}
     sets = Ledger.of([*records.items(), *_sets_of_parts(spec, guarded)])
     animals = Ledger.of([(name, _animals(result, records[name])) for name, result in guarded.items()])
+    means = dict(_weighted_means(sets, guarded))
     bare = [name for name, result in guarded.items() if _is_its_totals(result)]
-    years = {name: _years(sets, guarded[name]) for name in bare}
+    years = {name: _years(sets, guarded[name], means.get(name)) for name in bare}
     totals = {name: sets.withhold(name, np.zeros(len(own), np.intp), 1)[0] for name, own in records.items()}
     years |= {name: _years(sets, result) for name, result in guarded.items() if name not in bare}
     for name, result in guarded.items():
@@ -67,10 +71,13 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
                 levels[variable] = sets.withhold(name, level, len(groups))
             else:
                 levels[variable] = np.ones(len(groups), bool)
+        index_years = years[name] if name in bare else _index_years(result, years[name])
+        if name in means:
+            index_years = means[name] | _index_years(result, years[name])
         found[name] = Disclosure(
             survey,
             years[name],
-            years[name] if name in bare else _index_years(result, years[name]),
+            index_years,
             bool(totals[name]),
             levels,
             {variable: level_names(result, variable, names) for variable in list(survey.variables)[1:]},
@@ -113,10 +120,19 @@ def _animals(result: IndexResult, sets: pd.DataFrame) -> pd.DataFrame:
     return sets.iloc[lengths.set].assign(kind=kind, length=lengths.length)
 
 
-def _years(ledger: Ledger, result: IndexResult) -> Mask:
+def _weighted_means(ledger: Ledger, results: Mapping[str, IndexResult]) -> Iterator[tuple[str, Mask]]:
+    """The withheld years of each index that is a weighted mean of its sets, and so a sum like any other."""
+    for index, result in results.items():
+        for name, part in result.parts.items():
+            if not result.components and (of_sets := hook("cpue_lib.results.parts", name, "set_weights")):
+                weights = of_sets(part, result)
+                yield index, ledger.withhold(index, result.survey.year, len(result.years), weights=weights)
+
+
+def _years(ledger: Ledger, result: IndexResult, withheld: Mask | None = None) -> Mask:
     """A year without an index is a poor cover: the gap would tell that it caught nothing."""
     without_index = ~np.isfinite(result.estimate.index)
-    return ledger.withhold(result.name, result.survey.year, len(result.years), favoured=without_index)
+    return ledger.withhold(result.name, result.survey.year, len(result.years), withheld, without_index)
 
 
 def _is_its_totals(result: IndexResult) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, hstack
 
-from cpue_lib.arrays import Ints, Mask
+from cpue_lib.arrays import Floats, Ints, Mask
 from cpue_lib.results.withholding.subtraction import safe_cells
 from cpue_lib.survey.rule_of_three import too_few_vessels
 
@@ -50,11 +50,13 @@ class Ledger:
         cells: int,
         withheld: Mask | None = None,
         favoured: Mask | None = None,
+        weights: Floats | None = None,
     ) -> Mask:
         """The cells of one more table that must be withheld. The others count as shown from now on.
 
         `cell` has an entry for each of the index's records, −1 for those in no cell. `withheld` are so in
-        any case. Given a choice, the smallest cell that is not `favoured` is withheld.
+        any case. Given a choice, the smallest cell that is not `favoured` is withheld. `weights` are
+        for a table of weighted sums: one for each record, and near 1.
         """
         inside = cell >= 0
         record, cell = self.records[index][inside], cell[inside]
@@ -67,7 +69,11 @@ class Ledger:
         order = order[~hidden[order] & (size[order] > 0)]
         if not 0 < len(order) <= MOST_CELLS:
             return hidden | (size > 0)
-        table = csr_array((np.ones(len(cell)), (record, cell)), (len(self.vessel), cells)).sign()[:, order]
+        place, shape = (record, cell), (len(self.vessel), cells)
+        if weights is None:  # several animals may be one record
+            table = csr_array((np.ones(len(cell)), place), shape).sign()[:, order]
+        else:
+            table = csr_array((weights[inside], place), shape)[:, order]
         every, shown = hstack([self.shown, table], format="csr"), self.shown.shape[1]
         safe = safe_cells(every, self.vessel, shown)[shown:]
         hidden[order[~safe]] = True

@@ -1,9 +1,9 @@
 """Which cells can be published without a reader working out a sum over fewer than three vessels.
 
-A cell is a column of 0s and 1s that marks its records. From the cells' sums (of sets, of catch, of anything)
-a reader gets the sum for every linear combination of the columns. One that is zero outside a pair of vessels
-describes that pair. It exists exactly when some cell tells something new, given the cells before it, but
-would tell nothing new if the pair's records were taken away. That cell is withheld.
+A cell is a column that marks its records with 1, or with their weights. From the cells' sums (of sets, of
+catch, of anything) a reader gets the sum for every linear combination of the columns. One that is zero
+outside a pair of vessels describes that pair. It exists exactly when some cell tells something new, given the
+cells before it, but would tell nothing new if the pair's records were taken away. That cell is withheld.
 """
 
 from collections.abc import Iterable, Iterator
