@@ -199,6 +199,7 @@ def site(folder: Path, out: Path | None, title: str) -> None:
     built = build_site(folder, out or folder / "_output" / "site", title)
     revisions = counted(sum(map(len, built.papers)), "revision")
     click.echo(f"Listed {counted(len(built.papers), 'paper')} and {revisions} in {built.page}")
+    warn(built.warnings)
     for path, reason in built.left_out.items():
         click.echo(f"Error: left out {path}. {reason}", err=True)
     sys.exit(1 if built.left_out else 0)

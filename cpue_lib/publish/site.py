@@ -9,7 +9,7 @@ from urllib.parse import quote
 from jinja2 import StrictUndefined, TemplateError
 from jinja2.sandbox import SandboxedEnvironment
 
-from cpue_lib.errors import CpueError, refuse
+from cpue_lib.errors import CpueError, Problem, refuse
 from cpue_lib.files import (
     CHECKSUMS,
     file_names,
@@ -21,10 +21,13 @@ from cpue_lib.files import (
 )
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.manifest import Manifest
+from cpue_lib.results.revisions.first_rules import follows_first_rules
 from cpue_lib.results.revisions.snapshot import of_archive
 
 _DOCUMENTS = {"pdf": "PDF", "html": "HTML", "docx": "Word"}
 _MARK = "<!-- Made by cpue site -->\n"
+_FIRST_RULES = "is of the first release, whose papers can name a vessel, or give a withheld value away."
+_REVIEW = "Review its documents before you publish the site, or archive the paper again."
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Site:
     page: Path
     papers: list[list[Listed]]  # each with its latest revision first
     left_out: dict[str, str]  # the archives that cannot be trusted, each with the reason
+    warnings: list[Problem]
 
 
 def find_archives(folder: Path) -> Iterator[Path]:
@@ -64,13 +68,15 @@ def build_site(folder: Path, out: Path, title: str) -> Site:
         raise refuse(folder, cause, "Make one with 'cpue archive', or name the folder that holds them.")
     files: dict[Path, bytes] = {}
     papers: dict[str, list[Listed]] = {}
-    left_out = {}
+    left_out, warnings = {}, []
     for path in folders:
         try:
-            listed, copies = _listed(Archive(path))
+            listed, copies = _listed(archive := Archive(path))
         except CpueError as error:
             left_out[str(path)] = str(error)
             continue
+        if follows_first_rules(archive):
+            warnings.append(Problem(str(path), _FIRST_RULES, _REVIEW))
         if not any(out / name in files for name in copies):  # else it is a second copy of one archive
             files |= {out / name: content for name, content in copies.items()}
             papers.setdefault(_identity(listed.manifest), []).append(listed)
@@ -88,7 +94,7 @@ def build_site(folder: Path, out: Path, title: str) -> Site:
     except TemplateError as error:
         raise refuse(template, f"is not a valid template: {error}", "Correct it, or delete it.") from None
     write_files(files | {page: f"{html}\n{_MARK}".encode(errors="replace")})
-    return Site(page, ordered, left_out)
+    return Site(page, ordered, left_out, warnings)
 
 
 def _identity(manifest: Manifest) -> str:

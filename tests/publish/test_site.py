@@ -64,3 +64,10 @@ def test_nothing_of_the_authors_is_overwritten(tmp_path, cpue):
     assert "did not make it" in cpue("site", tmp_path, "--out", tmp_path).stderr
     assert "would alter the archive" in cpue("site", archive).stderr
     assert contents(tmp_path) == before
+
+
+def test_a_confidential_archive_of_the_first_release_gets_a_warning(tmp_path, cpue):
+    archive = freeze(make_paper(tmp_path, CONFIDENTIAL))
+    assert cpue("site", tmp_path).stderr == ""
+    edit_json(archive, "data/results/all/sets.json", lambda sets: sets.pop("withheld"))
+    assert "can name a vessel" in cpue("site", tmp_path).stderr

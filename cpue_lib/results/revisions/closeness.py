@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_lib.errors import CpueError, Problem, some
+from cpue_lib.index.targeting import select_trips
 from cpue_lib.results.archived import Archive
 from cpue_lib.results.revisions.changes import compare
 from cpue_lib.results.revisions.snapshot import Snapshot, input_checksums, of_archive, of_view
@@ -22,6 +23,7 @@ from cpue_lib.survey.build import read_surveys
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
+_OF_A_SET = ["year", "vessel", "catch", "effort"]
 _REMEDY = "A reader with both could subtract them. Release only one, or ask who owns the data."
 
 
@@ -49,9 +51,12 @@ def closeness(old: Snapshot, new: Snapshot, at_hand: Iterable[Path] = ()) -> lis
     files = [path for path in (*old.data, *new.data, *at_hand) if path.is_file()]
     before, after = _sets(old, files), _sets(new, files)
     if before is not None and after is not None:
-        causes = list(_from_the_sets(before, after, old.undescribed + new.undescribed))
+        undescribed = old.undescribed + new.undescribed
+        causes = list(_from_the_sets(_retained(before), _retained(after), undescribed))
+        if not causes:  # a paper counts the trips before their selection too
+            causes = list(_from_the_sets(before[_OF_A_SET], after[_OF_A_SET], undescribed))
     else:
-        causes = list(_from_the_tables(old, new, after))
+        causes = list(_from_the_tables(old, new, None if after is None else _retained(after)))
     causes += _changed_cover(old, new)
     return [Problem(f"Index '{new.name}'", cause, _REMEDY) for cause in causes]
 
@@ -69,11 +74,18 @@ def _sets(snapshot: Snapshot, files: Sequence[Path]) -> pd.DataFrame | None:
             paths[declared].write_bytes(content)
         try:
             survey = read_surveys(spec, Files(paths.__getitem__))[snapshot.name]
+            retained = np.ones(len(survey), bool)
+            if targeting := snapshot.analysis.targeting:
+                retained = select_trips(survey, targeting, snapshot.name)[1].kept
         except CpueError:
             return None
     names = np.array([*(name.casefold() for name in survey.vessel_names), ""], object)
-    year, vessel = survey.years[survey.year], names[survey.vessel]
-    return pd.DataFrame({"year": year, "vessel": vessel, "catch": survey.catch, "effort": survey.effort})
+    sets = {"year": survey.years[survey.year], "vessel": names[survey.vessel], "retained": retained}
+    return pd.DataFrame(sets | {"catch": survey.catch, "effort": survey.effort})
+
+
+def _retained(sets: pd.DataFrame) -> pd.DataFrame:
+    return sets.loc[sets["retained"], _OF_A_SET]
 
 
 def _content(sha256: str, files: Sequence[Path]) -> bytes | None:

@@ -26,13 +26,18 @@ from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 _OVER_YEARS_SHOWN = ("positives_per_year", "years_without_catch", "cv")  # the other checks took all years
 
 
-def files_as_archived(archive: Archive, results: Mapping[str, IndexResult]) -> dict[str, dict[str, bytes]]:
+def follows_first_rules(archive: Archive) -> bool:
+    """Whether it is confidential, and from before the rules had a version."""
     sets = [
         f"{archive.manifest.results[name]}/sets.json"
-        for name, one in results.items()
-        if one.analysis.confidential
+        for name, analysis in archive.spec.indices.items()
+        if analysis.confidential
     ]
-    if all(name not in archive.files or b'"rules":' in archive.read(name) for name in sets):
+    return any(name in archive.files and b'"rules":' not in archive.read(name) for name in sets)
+
+
+def files_as_archived(archive: Archive, results: Mapping[str, IndexResult]) -> dict[str, dict[str, bytes]]:
+    if not follows_first_rules(archive):
         return {name: stored_files(view) for name, view in public_views(archive.spec, results).items()}
     return {name: _under_first_rules(result) for name, result in results.items()}
 

@@ -26,7 +26,7 @@ _WORD = re.compile(r"[^\W_]+")
 _TITLES = re.compile(r"^(?:[fmr] ?v|vessel|boat) ")  # F/V Example is also known as Example
 # The keys whose values are the author's own words. Others, such as 'selection: forward', are ours.
 _FREE_TEXT = ("title", "survey", "label", "units", "names", "file", "sheet", "missing", "archive", "csv")
-_NAMED_FREELY = ("groups", "rules", "bands", "seasons", "outlines", "types")
+_NAMED_FREELY = ("groups", "rules", "bands", "seasons", "outlines", "types", "areas")
 
 
 def _words(text: str) -> str:

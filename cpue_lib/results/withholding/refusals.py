@@ -18,8 +18,9 @@ def require_publishable(spec: Spec, results: Mapping[str, IndexResult]) -> None:
             raise refuse(spec.place(name), cause, "Remove 'data.vessel' if the data are not confidential.")
         analysis = result.analysis
         members = analysis.combine.indices if analysis.combine else {}
-        keys = (*analysis.factors, *analysis.surveys, *analysis.stages, *analysis.paired_tests, *members)
-        for key in (name, *keys):
+        regions = analysis.model.spatial.regions if analysis.model.spatial else {}
+        keys = (*analysis.factors, *analysis.surveys, *analysis.stages, *analysis.paired_tests)
+        for key in (name, *keys, *members, *regions):
             if key != BASE and names.text(key) != key:
                 cause = f"'{key}' holds the name of a vessel, and would be published in labels and files"
                 raise refuse(spec.place(name), cause, "Rename it.")

@@ -60,3 +60,13 @@ def test_diff_warns_and_names_no_vessel(tmp_path, cpue):
     said = cpue("diff", first, paper).stdout
     assert FEW in said and "keep: removed a rule ([withheld] lied)" in said
     assert "hull" not in said and "sets analyzed" not in said
+
+
+def test_a_change_of_trip_selection_that_adds_the_trips_of_one_vessel(tmp_path):
+    sets = simulate()
+    sets["grunt"] = ((sets["catch"] > 0) ^ (sets.index % 7 == 0)) * 1
+    sets.loc[(sets["catch"] > 0) & (sets["vessel"] != "hull-4"), "grunt"] = 1
+    keys = "targeting: {species: [grunt], cutoff: 0.5, keep_positive: %s}\n"
+    earlier = freeze(make_paper(tmp_path / "first", CONFIDENTIAL + keys % "false", sets))
+    assert warnings(earlier, tmp_path / "same", sets, keys % "false") == ""
+    assert FEW in warnings(earlier, tmp_path / "more", sets, keys % "true")
