@@ -100,11 +100,16 @@ def _with_models(evidence: Evidence, refitter: Refitter, disclosure: Disclosure)
         influences=influence,
         steps=steps,
         retrospective=sensitivity.retrospective(refitter, result.analysis.report.retrospective),
-        normality=significance.normality(last.residual) if last else None,
+        normality=_normality(last, result, disclosure) if last else None,
         single_set=leaving_out.single_set(result, refitter, found, disclosure),
         thin_level=leaving_out.thin_level(result, refitter, disclosure),
         families=compare_families(result),
     )
+
+
+def _normality(own: Residuals, result: IndexResult, disclosure: Disclosure) -> significance.Normality | None:
+    """Without the thin years, which could raise the flag by catching nothing."""
+    return significance.normality(own.residual[~disclosure.index_years[result.survey.year[own.sets]]])
 
 
 def _fitted_proportion(result: IndexResult, found: dict[str, Residuals]) -> Floats:

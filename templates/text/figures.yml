@@ -17,7 +17,10 @@ coverage.caption: >-
   Sampling coverage by year. The area of a circle is proportional to the level’s share of that year’s {{ sets }}, and a blank means that the level was not sampled.
   {% if crosses %}A cross marks a cell withheld as confidential.{% endif %}
 coverage.alt: >-
-  Bubble grids of years against levels, {{ first_year }} to {{ last_year }}. Unsampled combinations of year and level:
+  Bubble grids of years against levels, {{ first_year }} to {{ last_year }}.
+  {% if crosses %}Unsampled combinations of year and level, among those shown:
+  {% else %}Unsampled combinations of year and level:
+  {% endif %}
   {% for label, counts in empty.items() %}{{ counts[0] }} of {{ counts[1] }} for {{ label }}{{ loop | then(".") }} {% endfor %}
 
 lengths.caption: >-
@@ -52,7 +55,9 @@ proportion.alt: >-
   {% if observed %}The observed proportion is highest in {{ observed.high_year }} at {{ observed.high | fixed(3) }}, and lowest in {{ observed.low_year }} at {{ observed.low | fixed(3) }}.{% endif %}
 
 residuals.caption: >-
-  {{ "Standardized" if component.label == "lognormal" else "Quantile" }} residuals of the {{ component.response_label }} model.
+  {% if component.label == "lognormal" %}Standardized residuals of the {{ component.response_label }} model.
+  {% else %}Quantile residuals of the {{ component.response_label }} model.
+  {% endif %}
   Lines in (a) and (b) show the standard normal distribution. Squares in (c) to (e) are means in groups of fitted values,
   and the line in (e) is the fitted mean.
   {% if undescribed_years %}Withheld years are left out.{% endif %}
@@ -62,7 +67,9 @@ residuals.alt: >-
   against −1.96 to 1.96 for a standard normal.
 
 residual-boxes.caption: >-
-  Residuals of the {{ component.response_label }} model by year{{ " and by level of each variable" if by_factor }}.
+  {% if by_factor %}Residuals of the {{ component.response_label }} model by year and by level of each variable.
+  {% else %}Residuals of the {{ component.response_label }} model by year.
+  {% endif %}
   Boxes span the quartiles, and whiskers the central 95%.
   {% if confidential %}Withheld years and levels are left out.{% endif %}
 residual-boxes.alt: >-
@@ -70,7 +77,10 @@ residual-boxes.alt: >-
   The median of all the residuals is {{ quantiles[1] | fixed(2) }}.
 
 steps.caption: >-
-  Step plot: the index with year alone, and as each term is added{{ " to the components that have it" if components | length > 1 }}. Each series is divided by its mean.
+  {% if components | length > 1 %}Step plot: the index with year alone, and as each term is added to the components that have it.
+  {% else %}Step plot: the index with year alone, and as each term is added.
+  {% endif %}
+  Each series is divided by its mean.
   {% if has_random_effects %}Only the last has the random effects.{% endif %}
 steps.alt: >-
   Line chart of {{ names | length | count }} series: {{ names | listed }}.
@@ -87,11 +97,18 @@ influence.alt: >-
 
 cdi.caption: >-
   Coefficient–distribution–influence {{ overall | agree("plot", "plots") }} for {{ overall | listed }} in the {{ component.label }} model.
-  Top: each level’s effect relative to the mean, ± one standard error. Below: the levels’ shares of each year’s {{ "positive " if component.name == "positive" }}{{ sets }}. Right: the annual influence.
+  Top: each level’s effect relative to the mean, ± one standard error.
+  {% if component.name == "positive" %}Below: the levels’ shares of each year’s positive {{ sets }}.
+  {% else %}Below: the levels’ shares of each year’s {{ sets }}.
+  {% endif %}
+  Right: the annual influence.
   {% if confidential %}Crosses and missing points are withheld as confidential.{% endif %}
 cdi.alt: >-
-  Level effects above bubble grids of sampling by year, with influence at the side, for the {{ component.label }} model. Overall influence is
-  {% for label, size in overall.items() %}{{ size | percent }} for {{ label }}{{ loop | then(".") }} {% endfor %}
+  Level effects above bubble grids of sampling by year, with influence at the side, for the {{ component.label }} model.
+  {% for label, size in overall.items() if size is finite %}
+  {% if loop.first %}Overall influence is{% endif %}
+  {{ size | percent }} for {{ label }}{{ loop | then(".") }}
+  {% endfor %}
 
 retrospective.caption: >-
   Retrospective analysis: the index refitted, with the same terms, to the data up to each of the last years. Each series is divided by its mean over the years that all share, and marked where it ends.

@@ -6,21 +6,28 @@ withheld: >-
   W: withheld, because it describes fewer than three vessels or would let such a value be worked out.
 failed: "Not fitted: {{ why }}"
 
-sets.caption: Account of the {{ sets }}, from the data to the {{ "models" if has_model else "index" }}.
+sets.caption: >-
+  {% if has_model %}Account of the {{ sets }}, from the data to the models.
+  {% else %}Account of the {{ sets }}, from the data to the index.
+  {% endif %}
 sets.note: >-
   Steps were applied in this order, and each {{ set }} is counted under the first that removed it.
-sets.read: "{{ 'Read from ' ~ source if source else 'Read from the data' }}"
+sets.read: >-
+  {% if source %}Read from {{ source }}
+  {% else %}Read from the data
+  {% endif %}
 sets.total: All surveys
 # A rule may name a vessel, so a confidential paper prints only its reason.
 sets.reason: >-
   {% if kind == "missing" %}No value for {{ label }}
   {% elif kind == "no level" %}In no level of {{ label }}
   {% elif kind == "unmeasured" %}Unmeasured animals
-  {% elif kind == "selection" %}{{ subject | capital }}
-  {% elif confidential and survey %}{{ subject | capital }} (in {{ survey }})
-  {% elif confidential %}{{ subject | capital }}
-  {% elif undecided %}{{ subject | capital }} (kept{{ " in " ~ survey if survey }}: {{ rule }}; {{ undecided | amount }} lacked a value for this)
-  {% else %}{{ subject | capital }} (kept{{ " in " ~ survey if survey }}: {{ rule }})
+  {% elif gives == "reason" %}{{ subject | capital }}
+  {% elif gives == "reason, survey" %}{{ subject | capital }} (in {{ survey }})
+  {% elif gives == "reason, rule" %}{{ subject | capital }} (kept: {{ rule }})
+  {% elif gives == "reason, survey, rule" %}{{ subject | capital }} (kept in {{ survey }}: {{ rule }})
+  {% elif gives == "reason, rule, blanks" %}{{ subject | capital }} (kept: {{ rule }}; {{ undecided | amount }} lacked a value for this)
+  {% else %}{{ subject | capital }} (kept in {{ survey }}: {{ rule }}; {{ undecided | amount }} lacked a value for this)
   {% endif %}
 sets.kept: Used in the analysis
 
@@ -31,17 +38,24 @@ frequencies.note: >-
 frequencies.all: All levels
 
 lengths.caption: "{{ lengths.label }} of measured {{ species }} by year."
-lengths.note: "SD: standard deviation.{{ ' All: the years shown.' if lengths.partial }}"
+lengths.note: >-
+  SD: standard deviation.
+  {% if lengths.partial %}All: the years shown.{% endif %}
 
 stages.caption: Measured {{ species }} by life stage.
 stages.note: "Lengths: {{ lengths.label }}. Share: of the measured animals."
 stages.range: >-
-  {% if not stage %}Other{% elif stage.at_least is none %}<{{ stage.below | given }}
+  {% if not stage %}Other
+  {% elif stage.at_least is none %}<{{ stage.below | given }}
   {% elif stage.below is none %}≥{{ stage.at_least | given }}
-  {% else %}{{ stage.at_least | given }} to <{{ stage.below | given }}{% endif %}
+  {% else %}{{ stage.at_least | given }} to <{{ stage.below | given }}
+  {% endif %}
 stages.none: In no stage
 
-paired.caption: Wilcoxon signed-rank tests of the catch of {{ species }} on gear types fished together{{ ", regardless of life stage" if stage }}.
+paired.caption: >-
+  {% if stage %}Wilcoxon signed-rank tests of the catch of {{ species }} on gear types fished together, regardless of life stage.
+  {% else %}Wilcoxon signed-rank tests of the catch of {{ species }} on gear types fished together.
+  {% endif %}
 paired.note: >-
   Pairs: {{ sets }} that fished both types. n: those whose two catches differed. Z is positive where type A ranked higher.
 
@@ -68,9 +82,11 @@ steps.note: >-
   {% if component.year_appended %}Year did not enter, and was added to give an index.{% endif %}
   {% if barred %}†: not admitted, because {{ barred | listed("or") }}.{% endif %}
 steps.term: >-
-  {% if not step.term %}{{ "Full model" if step.base else "Null model" }}
-  {% elif adds and drops %}{{ "−" if step.drops else "+" }} {{ term }}
-  {% else %}{{ term }}
+  {% if step.term %}
+  {% if adds and drops %}{{ "−" if step.drops else "+" }}{% endif %}
+  {{ term }}
+  {% elif step.base %}Full model
+  {% else %}Null model
   {% endif %}
   {% if step.barred %}†{% endif %}
 steps.group: >-
@@ -80,7 +96,10 @@ steps.group: >-
   {% else %}dropped from
   {% endif %}
   {{ base or "the null model" }}
-steps.final: "{{ 'Fixed terms of the final model' if random else 'Final model' }}: {{ formula }}"
+steps.final: >-
+  {% if random %}Fixed terms of the final model: {{ formula }}
+  {% else %}Final model: {{ formula }}
+  {% endif %}
 
 mixed.caption: Models with a random year interaction.
 mixed.note: >-
@@ -103,7 +122,10 @@ final.caption: Fit statistics of the final {{ components | agree("model", "model
 final.note: >-
   Observations: {{ sets }} in the fit.
   {% if structure == "delta" and binomial_rows != "sets" %}For the binomial model they are events/trials cells.{% endif %}
-  DF: residual degrees of freedom{{ ", less the effective DF of smooths and random effects" if model_kind != "linear" }}. Scale: the dispersion.
+  {% if model_kind == "linear" %}DF: residual degrees of freedom.
+  {% else %}DF: residual degrees of freedom, less the effective DF of smooths and random effects.
+  {% endif %}
+  Scale: the dispersion.
   {% if model.family == "delta-lognormal" %}For the lognormal model it is the residual variance.{% endif %}
   {% if kinds %}−2 LL: minus twice the{% endif %}
   {% for label, kind in kinds.items() %}
@@ -118,7 +140,11 @@ aside.caption: Levels set aside from the {{ component.label }} model.
 aside.note: >-
   In each of these levels, every {{ set }} or no {{ set }} had a catch.
   {% if later %}†: of the {{ sets }} that were left after other levels had been set aside.{% endif %}
-aside.catch: '{{ "All" if level.positive else "None" }}{{ " †" if not level.at_once }}'
+aside.catch: >-
+  {% if level.positive %}All
+  {% else %}None
+  {% endif %}
+  {% if not level.at_once %}†{% endif %}
 
 families.caption: Errors in predicting CPUE under five-fold cross-validation, by error distribution.
 families.note: >-
@@ -139,7 +165,9 @@ index.note: >-
   {% else %}Nominal CV: its standard error over that mean.
   {% endif %}
   {% endif %}
-  CV: {{ "bootstrap " if resampling }}coefficient of variation of the index.
+  {% if resampling %}CV: bootstrap coefficient of variation of the index.
+  {% else %}CV: coefficient of variation of the index.
+  {% endif %}
   LCL and UCL: its lower and upper {{ confidence }} confidence limits.
   {% if scaled_by %}Relative index: the index over its {{ scaled_by }}.{% endif %}
   {% if with_cv | length < shown | length %}A dash marks a value that cannot be estimated.{% endif %}
@@ -154,7 +182,9 @@ checks.note: >-
   A flag marks evidence to weigh, and is no verdict on the index.
   {% if undescribed_years %}Checks of single years and {{ sets }}, and of the nominal scale, leave out the withheld years.{% endif %}
   {% if "dispersion" in checks %}
-  Pearson χ²/DF measures overdispersion{{ ", on " ~ sets ~ " pooled by the model’s terms" if structure == "delta" }}.
+  {% if structure == "delta" %}Pearson χ²/DF measures overdispersion, on {{ sets }} pooled by the model’s terms.
+  {% else %}Pearson χ²/DF measures overdispersion.
+  {% endif %}
   The QQ correlation measures normality, and p is from the Shapiro–Wilk test.
   {% endif %}
   {% if "nearly_confounded" in checks %}A variance inflation of 1 means that no variable’s sampling varied with year.{% endif %}
@@ -163,3 +193,4 @@ checks.note: >-
   The {{ sets }} and levels likeliest to matter were left out in turn, and the year that changed most is in brackets.
   {% endif %}
   {% if any_check_blank %}A dash marks a check that cannot be computed.{% endif %}
+  {% if totals_withheld %}W: withheld, like the number of {{ sets }}.{% endif %}

@@ -7,6 +7,7 @@ import pytest
 
 from cpue_lib import CpueError, Paper
 from cpue_lib.results.cache import study
+from tests.confidential import confidential
 from tests.papers import simulate, write_analysis
 
 
@@ -40,6 +41,8 @@ def test_neither_text_nor_figures_give_away_a_year_or_a_vessel(analysis, tmp_pat
     assert "highest in 2016" not in text
     assert "leave out the withheld years" in text
     assert "Vessel A" not in text
+    assert "their influences by year are withheld" in text
+    assert "fig-influence" not in text and "W for" not in text
     assert re.search(r"withholds \w+ cells as confidential", text)
     for figure in (tmp_path / "_figures").glob("*.svg"):
         drawing = figure.read_text("utf-8")
@@ -79,3 +82,10 @@ def test_series_and_map_cells_are_blank(analysis):
     assert view.sets.map.withheld >= 4
     assert view.sets.map.centre[:, 1].max() < 33
     assert np.isnan(view.sets.factors["area"].coverage[:, 2]).all()
+
+
+def test_a_check_that_goes_with_the_totals_is_withheld_and_not_called_unknown(tmp_path):
+    paper = Paper(confidential(tmp_path, factors={}, model={"family": "poisson"}))
+    checks = next(table for table in paper.tables() if table.label == "tbl-checks")
+    assert checks.records()[1] == ["Share of sets with a catch", "W", "below 5%", "W"]
+    assert "W: withheld" in checks.note and "dash" not in checks.note

@@ -5,6 +5,7 @@ import math
 from cpue_lib.paper.facts import Facts
 from cpue_lib.paper.tables.set_aside import MOST_IN_SENTENCES
 from cpue_lib.paper.words import Named, Words
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 from cpue_lib.spec.families import BINOMIAL
 
 
@@ -80,7 +81,9 @@ def _checks(own: Facts, words: Words) -> Facts:
         "checks": checks,
         "flagged": flagged,
         "flags": [key.words for key in flagged],
-        "any_check_blank": not all(math.isfinite(check.figure) for check in checks.values()),
+        "any_check_blank": any(
+            not math.isfinite(check.figure) and check.figure != WITHHELD_NUMBER for check in checks.values()
+        ),
     }
 
 

@@ -60,7 +60,10 @@ def coverage(view: IndexView) -> list[Figure]:
             axes.tick_params(labelbottom=name == list(names)[-1])
         sheet.height += 0.2
 
-    empty = {analysis.label(name): (int((share == 0).sum()), share.size) for name, share in shares.items()}
+    empty = {
+        analysis.label(name): (int((share == 0).sum()), int(np.isfinite(share).sum()))
+        for name, share in shares.items()
+    }
     facts = {"empty": empty, "crosses": any(np.isnan(share).any() for share in shares.values())}
     return [Figure(draw, facts=facts, shows=digest(view.years, names, *shares.values()))]
 

@@ -20,7 +20,10 @@ _TERMS_IN_A_FIGURE = 2  # side by side, so that two figures fit on a page
 
 def influence(view: IndexView) -> list[Figure]:
     years, label = view.years, view.analysis.label
-    found = {name: influences for name, influences in view.diagnostics.influences.items() if influences}
+    found = {}
+    for name, influences in view.diagnostics.influences.items():
+        if shown := [each for each in influences if np.isfinite(each.annual).any()]:
+            found[name] = shown
     variables = list(dict.fromkeys(each.variable for influences in found.values() for each in influences))
 
     def draw(sheet: Sheet) -> None:

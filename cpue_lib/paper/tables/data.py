@@ -8,6 +8,7 @@ from cpue_lib.paper.labels import set_name
 from cpue_lib.paper.numbers import WHOLE, YEAR, P, amounts, each, fitting, percent, places, shared_places
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital, plural
+from cpue_lib.results.view.account import Removal
 from cpue_lib.results.view.index import IndexView
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 
@@ -26,6 +27,16 @@ def _sum(first: int, second: int, sign: int = 1) -> int:
     return WITHHELD_NUMBER if WITHHELD_NUMBER in (first, second) else first + sign * second
 
 
+def _given(removal: Removal, confidential: bool) -> str:
+    """What the account says of a rule, or of trip selection."""
+    if removal.kind == "selection":
+        return "reason"
+    given = ["reason", "survey"] if removal.survey else ["reason"]
+    if not confidential:
+        given += ["rule", "blanks"] if removal.undecided else ["rule"]
+    return ", ".join(given)
+
+
 def sets(view: IndexView, words: Words) -> list[Table]:
     analysis, account = view.analysis, view.described.account
     rows, left = [], 0
@@ -42,6 +53,7 @@ def sets(view: IndexView, words: Words) -> list[Table]:
             **vars(removal),
             label=analysis.label(removal.subject),
             confidential=analysis.confidential,
+            gives=_given(removal, analysis.confidential),
         )
         rows.append(Row((reason, removal.count, left)))
     rows.append(Row((words.plain("tables", "sets.kept"), None, view.described.n), bold=True))

@@ -10,6 +10,7 @@ from cpue_lib.paper.tables.data import sets_heading
 from cpue_lib.paper.tables.table import WITHHELD, Column, Row, Table, Value
 from cpue_lib.paper.words import Words, capital
 from cpue_lib.results.view.index import IndexView
+from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 
 _INDICES_ACROSS = 4
 _OF_SETS = ("n", "positive", "proportion_positive", "nominal", "nominal_cv")
@@ -74,13 +75,14 @@ def _by_year(view: IndexView, names: Sequence[str]) -> list[tuple[Value, ...]]:
 def checks(view: IndexView, words: Words) -> list[Table]:
     rows, known = [], facts(view)
     for name, check in view.checks.items():
+        unknown = WITHHELD if check.figure == WITHHELD_NUMBER else BLANK
         what, figure, threshold = (
             words.plain("checks", f"{name}.{part}", **known, **vars(check))
             if part != "figure" or math.isfinite(check.figure)
-            else BLANK
+            else unknown
             for part in ("check", "figure", "threshold")
         )
-        flag = "Flagged" if check.flagged else "No" if math.isfinite(check.figure) else BLANK
+        flag = "Flagged" if check.flagged else "No" if math.isfinite(check.figure) else unknown
         rows.append(Row((what, figure, threshold, flag), check.flagged))
     return (
         [Table((Column("Check"), Column("Value"), Column("Threshold"), Column("Flag")), tuple(rows))]

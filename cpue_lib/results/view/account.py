@@ -12,6 +12,8 @@ from cpue_lib.spec.data import Rule
 from cpue_lib.survey.result import Account, Removal
 from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
+__all__ = ["Removal", "account_view"]
+
 
 def account_view(
     result: IndexResult, disclosure: Disclosure, names: VesselNames, paper: Iterable[IndexResult]

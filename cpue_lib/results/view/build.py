@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtr
 from threadpoolctl import threadpool_limits
 
+from cpue_lib.diagnostics.checks import Check
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.evidence import Evidence, gather, of_parts
 from cpue_lib.diagnostics.significance import trend
@@ -83,7 +84,7 @@ def index_view(
         disconnected=result.disconnected,
         detached_years={y: name for y, name in result.detached_years.items() if y not in withheld.years},
         warnings=tuple(map(names.warning, result.warnings)),
-        checks=evidence.checks,
+        checks=_checks(evidence, disclosure),
         sets=sets,
         components=components,
         steps=public_steps(result, components),
@@ -91,6 +92,14 @@ def index_view(
         diagnostics=diagnostics,
         parts=_parts(evidence, disclosure),
     )
+
+
+def _checks(evidence: Evidence, disclosure: Disclosure) -> dict[str, Check]:
+    """The share of sets with a catch goes with the totals."""
+    return {
+        name: blanked(check, "figure") if disclosure.totals and name == "proportion_positive" else check
+        for name, check in evidence.checks.items()
+    }
 
 
 def _frame(result: IndexResult, disclosure: Disclosure) -> FrameView | None:
