@@ -12,6 +12,7 @@ from pathlib import Path
 from cpue_lib.files import checksum, path_from, project_defaults, read_text
 from cpue_lib.paper import copies
 from cpue_lib.paper.digests import digest
+from cpue_lib.paper.includes import being_rendered, with_included
 from cpue_lib.paper.markdown import Markdown, div, escape, fenced
 from cpue_lib.results.fingerprint import SALT, fingerprint
 from cpue_lib.results.revisions.previous import previous_files
@@ -40,7 +41,7 @@ def _record(analysis: Path, text_folders: Iterable[Path], root: Path) -> str:
     spec = load(analysis)
     inputs = [analysis, *map(spec.resolve, spec.data_files()), *previous_files(spec).values()]
     inputs += [path for folder in text_folders for path in (folder, *folder.rglob("*"))]
-    prose = [path for pattern in ("*.qmd", "_*.md") for path in analysis.resolve().parent.glob(pattern)]
+    prose = with_included(being_rendered(), root)
     record = {
         "inputs": {path_from(root, path): digest(path) for path in inputs},
         "prose": {path_from(root, path): digest(path) for path in prose},

@@ -9,11 +9,11 @@ import yaml
 
 from cpue_lib.errors import refuse
 from cpue_lib.files import is_archive, project_defaults, read_text
+from cpue_lib.paper.includes import resolve, with_included
 
 PAPER, PROJECT = "paper.qmd", "_quarto.yml"
 FORMAT = 1
 FRONT_MATTER = re.compile(r"\A\s*^---[ \t]*\n(.*?)^(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
-INCLUDE = re.compile(r"""^[ \t]*\{\{<\s*include\s+["']?(.+?)["']?\s*>\}\}[ \t]*$""", re.MULTILINE)
 _IMAGE = re.compile(r"!\[.*?\]\(\s*(?:<([^>]+)>|([^)\s]+))", re.DOTALL)
 _PATH_KEYS = ("bibliography", "csl", "template", "css", "reference-doc", "filters", "path")
 _NOT_PAPERS = ("templates", "archives", "tests")
@@ -53,11 +53,6 @@ def merged(base: Any, override: Any) -> Any:
     if isinstance(base, list):
         return base + [item for item in as_list(override) if item not in base]
     return override
-
-
-def resolve(declared: str, folder: Path, root: Path) -> Path:
-    """A leading slash stands for the project's root."""
-    return root / declared.lstrip("/") if declared.startswith("/") else folder / declared
 
 
 def _with_paths(value: Any, folder: Path, root: Path, key: str = "") -> Any:
@@ -100,11 +95,7 @@ class Document:
 
     def inputs(self) -> set[Path]:
         """The project's files that the paper names or uses, besides analysis and data. Some may be absent."""
-        texts = [self.path]
-        for path in texts:
-            names = INCLUDE.findall(read_text(path)) if path.is_file() else []
-            included = (resolve(name, self.folder, self.root).resolve() for name in names)
-            texts += [other for other in included if other not in texts]
+        texts = with_included(self.path, self.root)
         found = [names for path in texts if path.is_file() for names in _IMAGE.findall(read_text(path))]
         images = [resolve("".join(names).replace("\\", "/"), self.folder, self.root) for names in found]
         templates = [*(self.root / "templates").rglob("*"), *(self.folder / "text").rglob("*")]
@@ -120,6 +111,12 @@ class Document:
             inside = path.is_relative_to(self.root)
             found[path.relative_to(self.root).as_posix() if inside else f"outside/{path.name}"] = path
         return dict(sorted(found.items()))
+
+
+def _settings_by_format(formats: Any) -> dict[str, Any]:
+    """`format: html` and `typst: default` only tell Quarto what to write, and undo no setting."""
+    named = formats if isinstance(formats, dict) else {}
+    return {name: settings for name, settings in named.items() if isinstance(settings, dict)}
 
 
 def _plain(markdown: object) -> str:
@@ -168,5 +165,6 @@ def open_document(folder: Path) -> Document:
         for key in ("sedar", "project", "execute"):
             if not isinstance(own.get(key, {}), dict):
                 raise refuse(file, f"'{key}' holds no keys", "Indent its keys under it.")
+        own["format"] = _settings_by_format(own.get("format"))
         metadata = merged(metadata, _with_paths(own, file.resolve().parent, root))
     return Document(folder, root, metadata)

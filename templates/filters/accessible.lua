@@ -5,6 +5,7 @@ local common, content = pandoc.system.with_working_directory(pandoc.path.directo
   return dofile("lib/common.lua"), dofile("lib/content.lua")
 end)
 
+local LATEX_BREAKS = pandoc.List({ "\\newpage", "\\clearpage", "\\pagebreak" })
 local SPOKEN = {
   { "\\frac(%b{})(%b{})", "%1 over %2" }, { "\\sqrt", " square root of " }, { "\\sum", " sum " },
   { "\\left", "" }, { "\\right", "" }, { "\\math%a+", "" }, { "\\text", "" }, { "\\q?quad", "; " },
@@ -41,15 +42,15 @@ local function check_image(image)
   return image
 end
 
-local level = 0
+local open = pandoc.List({}) -- the levels, as written, of the sections that are open
 
 local function check_heading(heading)
-  if heading.level > level + 1 then
+  open = open:filter(function(level) return level < heading.level end) .. { heading.level }
+  if heading.level > #open then
     common.note(("the heading '%s' skips a level, which PDF/UA forbids, and was set at level %d.")
-      :format(pandoc.utils.stringify(heading), level + 1))
-    heading.level = level + 1
+      :format(pandoc.utils.stringify(heading), #open))
+    heading.level = #open
   end
-  level = heading.level
   return heading
 end
 
@@ -61,8 +62,10 @@ end
 local function check_raw(raw)
   local shown = raw.format == "html" and (FORMAT == "html" or raw.text:match("^<[/!]") or raw.text:match("<table"))
   if (raw.format == "html" or raw.format:match("tex$")) and not shown then
-    common.note(("%s is raw %s, which %s output leaves out. Use Markdown for it.")
-      :format(raw.text:match("%S+") or "", raw.format, FORMAT == "typst" and "pdf" or FORMAT))
+    local start = raw.text:match("%S+") or ""
+    local remedy = LATEX_BREAKS:includes(start) and "{{< pagebreak >}}" or "Markdown"
+    common.note(("%s is raw %s, which %s output leaves out. Use %s for it.")
+      :format(start, raw.format, FORMAT == "typst" and "pdf" or FORMAT, remedy))
   end
 end
 

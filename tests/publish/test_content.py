@@ -45,12 +45,13 @@ def test_references_reach_panels_and_appendices(outputs, kind):
     text = squeezed(outputs.text(kind))
     for sentence in (
         "Number SEDAR00-DW-07 used R/V Example for 480 sets.",
-        "See Figure 1, Figure 1 (b), Figure 2 (b), Table 1, Table 2, Table 3 and Equation 1.",
+        "See Figure 1, Figure 1 (b), Figure 2 (b), Table 1, Table 2, Table 4 and Equation 1.",
         "Then Appendix A, Section A.1, Table A1, Figure A1, Equation A1 and Table B1.",
         "Also Figure 1 (Lo et al. 1992).",
         *("(a) Left panel", "(b) Falling", "Figure 2. Two plots", "Figure 4. A wide image"),
         *("Appendix A: Extra material", "A.1 Deeper", "Table A1. A long table", "(A1)"),
         *("Figure A2. After the long table", "Appendix B: More", "Table B1. The last table"),
+        "Table 3. A styled frame Area Tows Mean north 120 1.250",
         *("Gear change The hooks changed.", "Note A note without a title."),
     ):
         assert squeezed(sentence) in text
@@ -82,18 +83,41 @@ def test_panels_stand_side_by_side(outputs):
 
 def test_landscape_pages_keep_the_paper_size_the_header_and_the_number(outputs):
     sizes = [(round(page.mediabox.width), round(page.mediabox.height)) for page in outputs.reader.pages]
-    wide = page_of(outputs, "3 Wide")
-    assert sizes == [(842, 595) if number == wide else (595, 842) for number in range(len(sizes))]
+    wide, last = page_of(outputs, "3 Wide"), page_of(outputs, "The last table")
+    assert sizes == [(842, 595) if number in (wide, last) else (595, 842) for number in range(last + 1)]
     assert {"SEDAR00-DW-07", str(wide)} <= {word["text"] for word in outputs.words[wide]}
     sections = list(outputs.body.iter(f"{WORD}sectPr"))
-    assert [section.find(f"{WORD}pgSz").get(f"{WORD}w") for section in sections] == [
-        "11906",
-        "16838",
-        "11906",
-    ]
+    assert [section.find(f"{WORD}pgSz").get(f"{WORD}w") for section in sections] == ["11906", "16838"] * 2
     for part in ("headerReference", "footerReference"):
         first, *others = (section.find(f"{WORD}{part}").attrib for section in sections)
-        assert others == [first, first]
+        assert others == [first] * 3
+
+
+def word_inches(outputs):
+    """The width and the height of each image, by its description."""
+    drawings = (element for element in outputs.body.iter() if element.tag.endswith("}inline"))
+    return {
+        drawing.find("{*}docPr").get("descr"): [
+            int(drawing.find("{*}extent").get(side)) / 914400 for side in ("cx", "cy")
+        ]
+        for drawing in drawings
+    }
+
+
+def test_images_in_word_are_sized_for_their_own_page_or_panel(outputs):
+    sizes, text_width = word_inches(outputs), 11906 / 1440 - 2
+    assert sizes["Wide map"][0] == pytest.approx(0.8 * text_width, abs=0.02)
+    assert sizes["Turned map"] == pytest.approx([4.5, 3], abs=0.02)
+    assert 0.4 * text_width < sizes["Left map"][0] < 0.5 * text_width
+    assert sizes["A peak"][0] == pytest.approx(3, abs=0.02)
+    assert (sizes["A peak"][1] < 1.4) == (outputs.engine == "builtin")
+
+
+def test_a_footnote_in_a_table_keeps_its_style_in_word(outputs):
+    with zipfile.ZipFile(outputs.docx) as word:
+        notes = word.read("word/footnotes.xml")
+    assert b"A footnote in a table." in notes
+    assert b"TableText" not in notes
 
 
 def test_the_main_font_reaches_every_format(outputs):
@@ -124,6 +148,12 @@ def test_column_widths_are_followed(outputs):
     assert place_of(outputs, "Remark")[1]["x0"] == pytest.approx(72 + 0.75 * 451, abs=8)
 
 
+def test_the_columns_of_a_table_that_is_too_wide_do_not_overprint(outputs):
+    boxes = [place_of(outputs, f"{n}234.567")[1] for n in range(1, 15)]
+    edges = [72, *(box[side] for box in boxes for side in ("x0", "x1")), 595 - 72]
+    assert edges == sorted(edges)
+
+
 def test_a_dataframe_is_a_plain_table_and_loads_nothing(outputs):
     assert not re.search(r"<script|dataframe", outputs.source)
     for kind in KINDS:
@@ -131,10 +161,8 @@ def test_a_dataframe_is_a_plain_table_and_loads_nothing(outputs):
 
 
 def test_only_an_option_that_is_ignored_gets_a_note(outputs):
-    notes = [note for note in outputs.notes if "tagged PDF" not in note]
-    assert [note.rpartition(": ")[2] for note in notes] == (
-        ["the built-in engine ignores the option 'code-fold'."] if outputs.engine == "builtin" else []
-    )
+    (note,) = [note for note in outputs.notes if "tagged PDF" not in note]
+    assert ("'code-fold'" if outputs.engine == "builtin" else "'fig-height'") in note
 
 
 def test_each_document_has_the_fingerprint_and_not_the_record_of_inputs(outputs):
@@ -186,10 +214,24 @@ def test_an_appendix_keeps_its_floats_when_the_others_are_gathered(tmp_path):
     assert text.endswith("1OneTablesTable1.maina1AppendixA:OwnTableA1.latea1")
 
 
-def test_a_dataframe_that_pandas_shortens_gets_a_note(tmp_path):
-    body = "```{python}\nimport pandas as pd\npd.DataFrame({'a': range(100)})\n```\n"
-    (note,) = render(start(tmp_path, body), ["html"], "builtin").notes
-    assert "pandas left rows or columns out" in note
+def test_what_a_dataframe_loses_gets_a_note(tmp_path):
+    frames = [
+        "DataFrame({'a': range(100)})",
+        "DataFrame(['word ' * 20])",
+        "DataFrame([1]).style.highlight_max()",
+    ]
+    body = "".join(f"```{{python}}\nimport pandas as pd\npd.{frame}\n```\n\n" for frame in frames)
+    rows, text, colours = render(start(tmp_path, body), ["html"], "builtin").notes
+    assert "pandas left rows or columns out" in rows
+    assert "display.max_colwidth" in text
+    assert "not its colours" in colours
+
+
+def test_a_heading_over_the_appendices_starts_their_page(tmp_path):
+    body = "Main text.\n\n# Supplements {.unnumbered}\n\n## First {.appendix}\n\nMore."
+    render(start(tmp_path, body), ["pdf"], "builtin")
+    outputs = Outputs(tmp_path / "_output")
+    assert [page_of(outputs, text) for text in ("Main text", "Supplements", "Appendix A: First")] == [1, 2, 2]
 
 
 def test_names_conditions_and_a_chunks_subtables(tmp_path):

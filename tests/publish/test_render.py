@@ -176,6 +176,21 @@ def test_images_are_found_from_a_subfolder_and_no_path_is_recorded(tmp_path):
         assert not any(tmp_path.name.encode() in word.read(name) for name in word.namelist())
 
 
+@pytest.mark.parametrize("formats", ["html", "{html: default}", "{pdf: {papersize: a4}}"])
+def test_naming_formats_in_the_front_matter_keeps_the_projects_settings(tmp_path, formats):
+    start(tmp_path, "Text", FRONT.replace("title:", f"format: {formats}\ntitle:"))
+    (tmp_path / "_metadata.yml").write_text("papersize: a4", "utf-8")
+    notes = " ".join(render(tmp_path, ["html"], "builtin").notes)
+    assert 'class="running"' in Outputs(tmp_path / "_output").source
+    assert ("Put them under 'typst'" in notes) == ("pdf" in formats)
+    assert "_metadata.yml: the built-in engine ignores this file" in notes
+
+
+def test_headings_that_skip_a_level_stay_level_with_each_other(tmp_path):
+    render(start(tmp_path, "\n# A\n\n### B\n\n### C\n\n#### D\n\n## E\n"), ["html"], "builtin")
+    assert squeezed(Outputs(tmp_path / "_output").text("html")).endswith("1A1.1B1.2C1.2.1D1.3E")
+
+
 def test_a_figure_never_floats_above_the_title(tmp_path):
     body = "\n# One\n\n" + "Words.\n\n" * 12 + '![Tall](a.png){#fig-a fig-alt="Tall" height=4in}\n\n# Two\n'
     Image.new("RGB", (9, 9)).save(start(tmp_path, body) / "a.png")

@@ -57,18 +57,34 @@ def test_cpue_render_rebuilds_whatever_quarto_is_told_to_keep(tmp_path, engine):
 
 @needs_quarto
 def test_frozen_results_serve_only_until_an_input_changes(tmp_path):
-    write_analysis(start(tmp_path, BODY, FRONT.replace("title:", "freeze: true\ntitle:")))
+    body = BODY + "\n{{< include parts/_gear.qmd >}}\n\nThe end."
+    write_analysis(start(tmp_path, body, FRONT.replace("title:", "freeze: true\ntitle:")))
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "_gear.qmd").write_text("Hooks.\n\nLines.", "utf-8")
     for _ in range(2):
         done = quarto_render(tmp_path, "--to", "html")
         assert done.returncode == 0, done.stderr
     assert "Executing" not in done.stderr
-    for name in ("paper.qmd", "sets.csv"):
+    for name in ("paper.qmd", "parts/_gear.qmd", "sets.csv"):
         earlier = (tmp_path / name).read_bytes()
         (tmp_path / name).write_bytes(earlier.rstrip().rpartition(b"\n")[0])
         done = quarto_render(tmp_path, "--to", "html")
         assert done.returncode != 0
         assert f"{name} has changed since Quarto stored" in done.stderr
         (tmp_path / name).write_bytes(earlier)
+
+
+@needs_quarto
+def test_stored_results_that_cannot_be_checked_are_refused(tmp_path):
+    body = BODY.replace("{python}\n", "{python}\n#| include: false\n")
+    write_analysis(start(tmp_path, body, FRONT.replace("title:", "freeze: true\ntitle:")))
+    quarto_render(tmp_path, "--to", "html")
+    drop_a_year(tmp_path)
+    done = quarto_render(tmp_path, "--to", "html")
+    assert done.returncode != 0
+    assert "Remove 'include: false'" in done.stderr
+    render(tmp_path, ["html"], "quarto")
+    assert "There are 400 sets" in text_of(tmp_path)
 
 
 @needs_quarto

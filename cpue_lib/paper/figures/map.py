@@ -49,7 +49,7 @@ def _draw(view: IndexView, cells: MapCells, sheet: Sheet) -> None:
     box, shape = frame(np.vstack([cells.centre, *outlines.values()]), cells.side)
     if shape > 0.62:
         height = (WIDTH / 2 - 0.72) * shape
-        panels = sheet.row(["Effort", "Catch rate"], height, 0.75 + 0.14 * (len(analysis.units) > 28))
+        panels = sheet.row(["Effort", "Catch rate"], height, 0.82 + 0.16 * (len(analysis.units) > 28))
         bars = [(0.62 + n * WIDTH / 2, 0.55 + height, WIDTH / 2 - 0.72, 0.1) for n in range(2)]
     else:
         height, panels, bars = (WIDTH - 1.62) * shape, [], []

@@ -11,6 +11,7 @@ from pathlib import Path
 import yaml
 
 from cpue_lib.files import read_text
+from cpue_lib.paper.includes import being_rendered
 
 SHIPPED_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first is a Times
 _IN_WORD = "Times New Roman"  # as in templates/reference.docx
@@ -25,7 +26,7 @@ def main_font() -> str:
     """The `mainfont` of the paper that is being rendered, or of its project."""
     if "QUARTO_PROJECT_DIR" not in os.environ:
         return ""
-    paper = Path(os.environ.get("QUARTO_DOCUMENT_FILE") or "paper.qmd")
+    paper = being_rendered()
     project = Path(os.environ["QUARTO_PROJECT_DIR"], "_quarto.yml")
     front = _FRONT_MATTER.match(read_text(paper)) if paper.is_file() else None
     for text in (front[1] if front else "", read_text(project) if project.is_file() else ""):

@@ -14,9 +14,16 @@ from typing import Any
 from cpue_lib.errors import CpueError, Problem, refuse
 from cpue_lib.files import path_from, project_defaults
 from cpue_lib.publish.builtin.execute import Python, execute
-from cpue_lib.publish.builtin.options import FILES, IN_DOCUMENT, METADATA, ignored, needs_quarto
+from cpue_lib.publish.builtin.options import (
+    FILES,
+    IN_DOCUMENT,
+    METADATA,
+    ignored,
+    needs_quarto,
+    unread_settings,
+)
 from cpue_lib.publish.builtin.source import Source
-from cpue_lib.publish.document import Document, as_list, merged
+from cpue_lib.publish.document import PROJECT, Document, as_list, merged
 from cpue_lib.publish.tools import WRITERS, Built, Job, run
 
 _FEATURES = Path(__file__).with_name("features.lua")
@@ -39,7 +46,7 @@ def _build(job: Job, python: Python, scratch: Path) -> Built:
     document, source = job.document, Source(job.document)
     options = {name: _options(document, WRITERS[name]) for name in job.formats}
     metadata = {name: _metadata(options[name], source, job) for name in job.formats}
-    notes = list(source.notes)
+    notes = [*source.notes, *unread_settings(document)]
     for given in options.values():
         notes += ignored(given, {*IN_DOCUMENT, *source.keys_shown}, document.path)
     markdown = execute(source.pieces, job, python, scratch)
@@ -75,10 +82,10 @@ def _metadata(options: dict[str, Any], source: Source, job: Job) -> dict[str, An
 
 
 def _options(document: Document, writer: str) -> dict[str, Any]:
-    formats = document.metadata.get("format")
-    if not isinstance(formats, dict) or not isinstance(formats.get(writer), dict):
-        remedy = "Remove 'format' from the front matter, and use '--to' to choose outputs."
-        raise refuse(document.path, f"'format' has no settings for '{writer}'", remedy)
+    formats = document.metadata["format"]
+    if writer not in formats:
+        cause = f"'format' has no settings for '{writer}'"
+        raise refuse(document.root / PROJECT, cause, "Copy them from a new project's.")
     options: dict[str, Any] = merged(document.metadata, formats[writer])
     for key in FILES:
         for path in as_list(options.get(key)):

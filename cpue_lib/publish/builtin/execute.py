@@ -5,6 +5,7 @@ import pickle
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -64,7 +65,7 @@ def execute(pieces: Sequence[str | Code], job: Job, python: Python, scratch: Pat
 
 
 def _outputs(runs: list[Code], job: Job, python: Python, scratch: Path) -> list[list[Output]]:
-    cells = [Cell(code.text, code.options["error"]) for code in runs]
+    cells = [Cell(code.text, code.options["error"], _own_inches(code)) for code in runs]
     kept = reuse.place_for(cells, job)
     if kept and (earlier := reuse.recall(kept, job)):
         return earlier
@@ -115,6 +116,12 @@ def _figure_inches(document: Document) -> tuple[float, float]:
         raise refuse(
             document.path, "'fig-width' or 'fig-height' is not a number", "Give it in inches."
         ) from None
+
+
+def _own_inches(code: Code) -> tuple[float, float] | None:
+    with suppress(KeyError, TypeError, ValueError):  # one side alone only scales the plot
+        return float(code.options["fig-width"]), float(code.options["fig-height"])
+    return None
 
 
 def _read(path: Path) -> Iterator[list[Output]]:

@@ -9,6 +9,7 @@ from typing import Any
 class Cell:
     code: str
     may_fail: bool
+    figure_inches: tuple[float, float] | None = None  # if it gives both sides of its plots
 
 
 @dataclass(frozen=True)

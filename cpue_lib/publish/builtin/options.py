@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from cpue_lib.errors import CpueError, refuse
+from cpue_lib.publish.document import Document
 
 RUN_OPTIONS = {"echo": False, "eval": True, "include": True, "output": True, "warning": True, "error": False}
 # The options of a cell that the filters apply.
@@ -58,3 +59,12 @@ def ignored(given: Mapping[str, Any], followed: Collection[str], place: object) 
         if key in _CONTENT:
             raise needs_quarto(place, f"the option '{key}'")
         yield f"{place}: the built-in engine ignores the option '{key}'."
+
+
+def unread_settings(document: Document) -> Iterator[str]:
+    """A note for each place where an author may have put options in vain."""
+    if "pdf" in document.metadata["format"]:
+        yield f"{document.path}: the options under 'format: pdf' are ignored. Put them under 'typst'."
+    for folder in (document.folder, *document.folder.parents):
+        if folder.is_relative_to(document.root) and (path := folder / "_metadata.yml").is_file():
+            yield f"{path}: the built-in engine ignores this file. Put its options in the front matter."

@@ -8,9 +8,10 @@ from typing import Any
 
 from cpue_lib.errors import refuse, suggest
 from cpue_lib.files import read_text
+from cpue_lib.paper.includes import INCLUDE, resolve
 from cpue_lib.paper.markdown import one_line
 from cpue_lib.publish.builtin.options import IN_CELL, IN_EXECUTE, RUN_OPTIONS, ignored, needs_quarto
-from cpue_lib.publish.document import FRONT_MATTER, INCLUDE, Document, as_list, parse_yaml, resolve
+from cpue_lib.publish.document import FRONT_MATTER, Document, as_list, parse_yaml
 
 _PIECE = re.compile(
     r"(?P<comment><!--.*?-->)"

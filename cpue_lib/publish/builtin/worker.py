@@ -9,7 +9,8 @@ import os
 import pickle
 import sys
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -79,6 +80,19 @@ def _shell(request: Request) -> InteractiveShell:
     return shell
 
 
+@contextmanager
+def _plots_sized(inches: tuple[float, float] | None) -> Iterator[None]:
+    if inches is None:
+        yield
+        return
+    from matplotlib import pyplot
+
+    pyplot.close(pyplot.figure())  # the backend sets its own size when it is first used
+    usual, pyplot.rcParams["figure.figsize"] = pyplot.rcParams["figure.figsize"], inches
+    yield
+    pyplot.rcParams["figure.figsize"] = usual
+
+
 def _wait_for(path: Path) -> None:
     parent = os.getppid()
     while not (path.exists() and path.stat().st_size):
@@ -99,7 +113,11 @@ def main() -> None:
     with request.outputs.open("wb") as file:
         for cell in request.cells:
             _shown.clear()
-            with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
+            with (
+                _plots_sized(cell.figure_inches),
+                redirect_stdout(_Stream("stdout")),
+                redirect_stderr(_Stream("stderr")),
+            ):
                 result = shell.run_cell(cell.code, store_history=True)  # type: ignore[no-untyped-call]
             if error := result.error_before_exec or result.error_in_exec:
                 _shown.append(Output("error", {"name": type(error).__name__, "text/plain": str(error)}))

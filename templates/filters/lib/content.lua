@@ -80,14 +80,26 @@ local function join_landscapes(blocks)
   return joined
 end
 
+-- A heading such as "Appendices" would be left behind by the first appendix.
+local function keep_headings_together(blocks)
+  for i, block in ipairs(blocks) do
+    local before = blocks[i - 1]
+    if before and before.t == "Header" and block.t == "Header" and block.level > before.level then
+      local _, at = block.classes:find("cpue-new-page")
+      if at then before.classes:insert(block.classes:remove(at)) end
+    end
+  end
+  return blocks
+end
+
 return function(doc)
   if doc.meta.cpue and doc.meta.cpue.set then return doc end -- see templates/engine
   doc.meta.cpue = { checked = true, set = true }
   doc = conditions(doc)
   doc.blocks = floats.gather(join_landscapes(doc.blocks)):walk({ Div = gather_callout })
   doc = numbers(doc)
-  write.prepare(doc.meta)
-  doc.blocks = doc.blocks:walk({ Div = gather_cells }):walk({
+  if write.prepare then write.prepare(doc.meta) end
+  doc.blocks = keep_headings_together(doc.blocks):walk({ Div = gather_cells }):walk({
     Table = write.table,
     Span = function(span)
       if not span.classes:includes("cpue-equation") then return nil end
@@ -103,5 +115,5 @@ return function(doc)
       if is(div, "landscape") then return write.landscape(div.content) end
     end,
   })
-  return doc
+  return write.finish and write.finish(doc) or doc
 end

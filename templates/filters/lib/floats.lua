@@ -103,6 +103,9 @@ end
 -- A chunk's `fig-width` or `fig-height`, and its `tbl-colwidths`.
 local function apply_sizes(blocks, options)
   local side = tonumber(options["fig-width"] or "") and "width" or tonumber(options["fig-height"] or "") and "height"
+  if quarto and side == "width" and options["fig-height"] then
+    common.note("Quarto does not reshape a Python plot, so 'fig-height' is ignored beside 'fig-width'. Use figsize.")
+  end
   return blocks:walk({
     Image = function(image)
       if not side then return nil end

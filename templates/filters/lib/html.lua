@@ -9,8 +9,6 @@ local function id(label)
   return label ~= "" and (' id="%s"'):format(common.xml(label)) or ""
 end
 
-function write.prepare() end
-
 function write.new_page()
   return pandoc.RawBlock("html", '<div style="break-before: page"></div>')
 end

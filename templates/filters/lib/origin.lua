@@ -36,6 +36,17 @@ local function require_fresh(record)
   if digest(quarto.project.directory .. "/_freeze") ~= "" then require_unchanged(record.prose) end
 end
 
+-- A paper whose `Paper` chunks are all hidden shows no record, so stored results cannot be checked.
+local function require_nothing_stored()
+  local source = quarto.doc.input_file
+  local folder, name = pandoc.path.directory(source), pandoc.path.filename(source)
+  local stores = digest(folder .. "/.jupyter_cache") .. digest(quarto.project.directory .. "/_freeze")
+  if stores ~= "" and not name:match("^cpue%-render") and (read(source) or ""):match("=%s*Paper%(") then
+    common.refuse("results that Quarto stored under 'cache' or 'freeze' cannot be checked against the data. "
+      .. "Remove 'include: false' from the chunk that creates the Paper, or use 'cpue render'.")
+  end
+end
+
 -- Generated text may cite a work that the project's older or edited bibliography lacks.
 local function add_references(doc, bibtex)
   local works = pandoc.read(bibtex, "bibtex").meta.references
@@ -74,6 +85,7 @@ return function(doc)
   if generated and #texts == 0 then
     common.refuse("Quarto stored this paper's results under an earlier cpue-lib. " .. REMEDY)
   end
+  if quarto and #texts == 0 then require_nothing_stored() end
   local fingerprints = pandoc.List({})
   for i, text in ipairs(texts) do
     local record = pandoc.json.decode(text, false)

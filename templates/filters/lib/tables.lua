@@ -40,6 +40,11 @@ local function align_columns(element, index_columns)
     specs[i] = { has_text and pandoc.AlignLeft or pandoc.AlignRight }
   end
   element.colspecs = specs
+  for _, row in ipairs(element.head.rows) do
+    for _, cell in ipairs(row.cells) do
+      if cell.col_span > 1 then cell.alignment = pandoc.AlignCenter end
+    end
+  end
 end
 
 local function count_index_columns(html)
@@ -47,13 +52,24 @@ local function count_index_columns(html)
   return select(2, first_row:gsub("<th[ >]", ""))
 end
 
-local function from_dataframe(html)
+local function tell_of_losses(html)
   if html:find("<td>...</td>", 1, true) then
     common.note("pandas left rows or columns out of a DataFrame. To show them all, put "
       .. "pd.set_option('display.max_rows', None, 'display.max_columns', None) before it.")
   end
+  if html:match("[^>]%.%.%.</td>") then
+    common.note("pandas cut a long text short in a DataFrame. To show it all, put "
+      .. "pd.set_option('display.max_colwidth', None) before it.")
+  end
+  if html:match("<style[^>]*>%s*#T_") then
+    common.note("a styled DataFrame keeps its number formats, but not its colours or fonts.")
+  end
+end
+
+local function from_dataframe(html)
+  tell_of_losses(html)
   local index_columns = count_index_columns(html)
-  local plain = html:match("<table.*</table>"):gsub("<tbody>.*", function(body)
+  local plain = html:match("<table.*</table>"):gsub(">&nbsp;<", "><"):gsub("<tbody>.*", function(body)
     return (body:gsub("<(/?)th([ >])", "<%1td%2"))
   end)
   local element = pandoc.read(plain:gsub(' style="[^"]*"', ""):gsub(' %a+align="%a+"', ""), "html").blocks[1]
@@ -67,10 +83,9 @@ end
 function tables.from_html(raw)
   local html = raw.format == "html" and raw.text or ""
   if not html:match("<table.*</table>") or html:match("disable%-processing") then return nil end
-  if html:match('<table[^>]* class="dataframe"') then return from_dataframe(html) end
-  if not quarto or html:match('<table id="T_') then -- the latter from DataFrame.style
-    return pandoc.read(html, "html-native_divs").blocks
-  end
+  local is_styled = html:match('<table id="T_') -- from DataFrame.style
+  if is_styled or html:match('<table[^>]* class="dataframe"') then return from_dataframe(html) end
+  if not quarto then return pandoc.read(html, "html-native_divs").blocks end
 end
 
 -- Older Pandocs leave `{#tbl-x tbl-colwidths="[60,40]"}` at the end of the caption.
@@ -86,18 +101,26 @@ function tables.take_attributes(element)
   return element
 end
 
+-- Every table is as wide as the text, so widths are only proportions.
+local function fill_width(element)
+  local specs, total = element.colspecs, 0
+  for _, spec in ipairs(specs) do total = total + (spec[2] or 0) end
+  for i, spec in ipairs(specs) do specs[i] = { spec[1], spec[2] and spec[2] / total } end
+  element.colspecs = specs
+  return element
+end
+
 -- From `tbl-colwidths`. Columns that it leaves out share the rest.
 function tables.set_widths(element, written)
   local percents, total, specs = {}, 0, element.colspecs
   for number in written:gmatch("[%d.]+") do
     percents[#percents + 1], total = tonumber(number), total + tonumber(number)
   end
-  if #percents == 0 and written ~= "false" then return element end
+  if #percents == 0 and written ~= "false" then return fill_width(element) end
   local rest = math.max(100 - total, 10) / math.max(#specs - #percents, 1)
-  local whole = math.max(100, total + rest * math.max(#specs - #percents, 0))
-  for i, spec in ipairs(specs) do specs[i] = { spec[1], #percents > 0 and (percents[i] or rest) / whole or nil } end
+  for i, spec in ipairs(specs) do specs[i] = { spec[1], #percents > 0 and (percents[i] or rest) or nil } end
   element.colspecs = specs
-  return element
+  return fill_width(element)
 end
 
 return tables

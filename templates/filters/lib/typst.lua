@@ -1,15 +1,15 @@
 -- The content in Typst. Where a figure goes, and how its caption looks, is left to paper.typ.
 
-local common = dofile("lib/common.lua")
+local common, tables = dofile("lib/common.lua"), dofile("lib/tables.lua")
 local write = {}
+
+local LONGEST_UNBROKEN = 32 -- characters, as in paper.typ
 
 local between = common.between("typst")
 
 local function anchor(label)
   return label ~= "" and " <" .. label .. ">" or ""
 end
-
-function write.prepare() end
 
 function write.new_page()
   return pandoc.RawBlock("typst", "#pagebreak(weak: true)")
@@ -23,8 +23,10 @@ function write.heading(header)
   return { label, header }
 end
 
+-- Unlike `page(…)`, a `set` rule leaves no empty page before an appendix that it starts with.
+-- The page break is how paper.typ knows of it.
 function write.landscape(blocks)
-  return between("#page(flipped: true)[", blocks, "]")
+  return between("#[#set page(flipped: true)\n#pagebreak(weak: true)", blocks, "]")
 end
 
 function write.equation(label, number, maths)
@@ -32,7 +34,28 @@ function write.equation(label, number, maths)
   return { pandoc.RawInline("typst", opening), maths, pandoc.RawInline("typst", "])" .. anchor(label)) }
 end
 
--- The rules and the bold headings of a generated table.
+-- Of each column, as a Typst array. No column can be narrower.
+local function longest_words(element)
+  local longest = pandoc.List(element.colspecs):map(function() return "" end)
+  for _, row in ipairs(tables.rows(element)) do
+    for i, cell in ipairs(#row.cells == #longest and row.cells or {}) do
+      for word in pandoc.utils.stringify(cell.contents):gmatch("[^ ]+") do
+        if #word > #longest[i] and #word < LONGEST_UNBROKEN then longest[i] = word end
+      end
+    end
+  end
+  return "(" .. table.concat(longest:map(common.typst_string), ", ") .. ",)"
+end
+
+-- The rules and the bold headings of a generated table. The type is smaller where columns would overprint.
+local TABLE = [[#block(width: 100%%, stroke: (y: 0.8pt), inset: (y: 1.5pt), layout(room => [
+#let needed = %s.map(word => measure(text(9.5pt, strong(word))).width + 8pt).sum()
+#let ratio = calc.min(1, room.width / needed)
+#show table: set text(size: ratio * 9.5pt)
+#set table(column-gutter: %s, inset: (x: ratio * 4pt, y: 2.5pt))
+#set table.hline(stroke: 0.4pt)
+#show table.cell: it => if it.y < %d { strong(it) } else { it }]]
+
 function write.table(element)
   local has_widths = element.colspecs[1] and element.colspecs[1][2]
   local specs = element.colspecs
@@ -41,11 +64,8 @@ function write.table(element)
   end
   element.colspecs = specs
   element.classes:insert("typst:no-figure")
-  local opening = ([[#block(width: 100%%, stroke: (y: 0.8pt), inset: (y: 1.5pt))[
-#set table(column-gutter: %s)
-#set table.hline(stroke: 0.4pt)
-#show table.cell: it => if it.y < %d { strong(it) } else { it }]]):format(has_widths and "0pt" or "1fr", #element.head.rows)
-  return between(opening, { element }, "]")
+  local opening = TABLE:format(longest_words(element), has_widths and "0pt" or "1fr", #element.head.rows)
+  return between(opening, { element }, "]))")
 end
 
 function write.panels(rows)

@@ -26,13 +26,17 @@ local function adapted(path, xml, cover)
   return xml
 end
 
-function page.prepare(meta)
+local function rewrite_reference(change)
   local path = PANDOC_WRITER_OPTIONS.reference_doc
   if not path then return end
   local entries = pandoc.List(pandoc.zip.Archive(select(2, pandoc.mediabag.fetch(path))).entries):map(function(entry)
-    return pandoc.zip.Entry(entry.path, adapted(entry.path, entry:contents(), meta.cover or {}))
+    return pandoc.zip.Entry(entry.path, change(entry.path, entry:contents()))
   end)
   pandoc.mediabag.insert(path, DOCX, pandoc.zip.Archive(entries):bytestring())
+end
+
+function page.prepare(meta)
+  rewrite_reference(function(path, xml) return adapted(path, xml, meta.cover or {}) end)
 end
 
 local function upright()
@@ -48,14 +52,28 @@ local function measure(tag, name)
 end
 
 -- In twentieths of a point.
-function page.text_width()
-  return measure("pgSz", "w") - measure("pgMar", "left") - measure("pgMar", "right")
+function page.text_width(is_turned)
+  return measure("pgSz", is_turned and "h" or "w") - measure("pgMar", "left") - measure("pgMar", "right")
+end
+
+function page.text_height(is_turned)
+  return measure("pgSz", is_turned and "w" or "h") - measure("pgMar", "top") - measure("pgMar", "bottom")
+end
+
+local function turned(xml)
+  local size = ('<w:pgSz w:w="%d" w:h="%d" w:orient="landscape"/>'):format(measure("pgSz", "h"), measure("pgSz", "w"))
+  return (xml:gsub("<w:pgSz[^>]*>", size))
 end
 
 -- The properties of an upright and of a landscape section, both with the header and the page numbers.
 function page.sections()
-  local turned = ('<w:pgSz w:w="%d" w:h="%d" w:orient="landscape"/>'):format(measure("pgSz", "h"), measure("pgSz", "w"))
-  return upright(), (upright():gsub("<w:pgSz[^>]*>", turned))
+  return upright(), turned(upright())
+end
+
+-- The last section takes its properties from reference.docx.
+function page.turn_last_section()
+  upright() -- is read first
+  rewrite_reference(function(path, xml) return path == "word/document.xml" and turned(xml) or xml end)
 end
 
 return page

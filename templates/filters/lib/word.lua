@@ -1,10 +1,11 @@
 -- The content in Word, in the paragraph styles of reference.docx.
 
 local common, tables, page = dofile("lib/common.lua"), dofile("lib/tables.lua"), dofile("lib/word-page.lua")
+local images = dofile("lib/word-images.lua")
 local write = { prepare = page.prepare }
 
 local MOST_ROWS_UNBROKEN = 34
-local TWIPS = 1440 -- in an inch
+local CELL_MARGINS = 460 -- in twentieths of a point, with those that LibreOffice puts round an image
 local FIGURE_STYLES = { left = "Figure Left", right = "Figure Right" }
 local THIN = '<w:spacing w:before="0" w:after="0" w:line="20" w:lineRule="exact"/>'
 local NO_RULES = '<w:top w:val="nil"/><w:bottom w:val="nil"/>'
@@ -23,6 +24,18 @@ local function anchored(label, inlines)
   return label ~= "" and pandoc.Inlines({ pandoc.Span(inlines, { id = label }) }) or inlines
 end
 
+-- A break after a last landscape section would start an empty page.
+function write.finish(doc)
+  doc.blocks = images.fit(doc.blocks, page.text_width(), page.text_height())
+  local last = #doc.blocks
+  while common.is(doc.blocks[last], "hidden") do last = last - 1 end -- Quarto's own
+  if doc.blocks[last].t == "RawBlock" and doc.blocks[last].text:match('w:orient="landscape"') then
+    doc.blocks:remove(last)
+    page.turn_last_section()
+  end
+  return doc
+end
+
 -- Unlike a page break, this leaves no empty page where one has just begun.
 function write.new_page()
   return pandoc.RawBlock("openxml", empty_paragraph("<w:keepNext/><w:pageBreakBefore/>" .. THIN))
@@ -30,11 +43,12 @@ end
 
 function write.landscape(blocks)
   local upright, turned = page.sections()
+  blocks = images.fit(blocks, page.text_width(true), page.text_height(true))
   return between(empty_paragraph(THIN .. upright), blocks, empty_paragraph(THIN .. turned))
 end
 
 function write.equation(label, number, maths)
-  maths.text = ("%s \\qquad\\text{(%s)}"):format(maths.text, number)
+  maths.text = ("%s \\text{\u{2003}\u{2003}(%s)}"):format(maths.text, number)
   return anchored(label, { maths })
 end
 
@@ -62,9 +76,9 @@ function write.table(element)
       if #cell.contents == 0 then cell.contents = { pandoc.Plain({ pandoc.Str("\u{a0}") }) } end
     end
   end
-  local function restyle(block) return styled(style, block.content) end
+  local function restyle(block) return styled(style, block.content), false end -- and not its footnotes
   local after = pandoc.RawBlock("openxml", empty_paragraph('<w:pStyle w:val="TableNote"/><w:spacing w:after="0"/>'))
-  return { element:walk({ Plain = restyle, Para = restyle }), after }
+  return { element:walk({ traverse = "topdown", Plain = restyle, Para = restyle }), after }
 end
 
 -- A table of one row that only holds things. Each cell must end in a paragraph, as must the table.
@@ -81,24 +95,12 @@ local function frame(cells, borders, properties, after)
   return between(opening, blocks, "</w:tr></w:tbl>" .. empty_paragraph(after))
 end
 
--- Pandoc takes a percentage as one of the page, and knows nothing of the cell.
-local function fit_images(cell)
-  local room = (cell.share * page.text_width() - 200) / TWIPS
-  return cell.content:walk({
-    Image = function(image)
-      local width = image.attributes.width or "100%"
-      local percent, inches = tonumber(width:match("^(.*)%%$") or ""), tonumber(width:match("^(.*)in$") or "")
-      image.attributes.width = ("%.2fin"):format(math.min(inches or room * (percent or 100) / 100, room))
-      image.attributes.height = nil
-      return image
-    end,
-  })
-end
-
 function write.panels(rows)
   local blocks = pandoc.Blocks({})
   for _, row in ipairs(rows) do
-    for _, cell in ipairs(row) do cell.content = fit_images(cell) end
+    for _, cell in ipairs(row) do
+      cell.content = images.fit(cell.content, cell.share * page.text_width() - CELL_MARGINS, page.text_height())
+    end
     blocks:extend(frame(row, NO_RULES, "", "<w:keepNext/>" .. THIN))
   end
   return blocks
