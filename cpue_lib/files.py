@@ -154,7 +154,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     path = Path()
     try:
         for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
+            _make_folder(path.parent)
             if path.exists():
                 _require_writable(path)
                 earlier[path] = _beside(path)
@@ -172,6 +172,13 @@ def write_files(files: Mapping[Path, bytes]) -> None:
         for leftover in (*staged.values(), *earlier.values()):
             with suppress(OSError):
                 leftover.unlink()
+
+
+def _make_folder(folder: Path) -> None:
+    for above in (folder, *folder.parents):
+        if above.is_file():
+            raise refuse(above, "is a file, where a folder is needed", "Name a folder, or move the file.")
+    folder.mkdir(parents=True, exist_ok=True)
 
 
 def _require_writable(path: Path) -> None:

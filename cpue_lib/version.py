@@ -1,3 +1,4 @@
-"""The release number."""
+"""The release number, and the format of the archives that it writes."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
+ARCHIVE_FORMAT = 1

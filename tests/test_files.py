@@ -29,6 +29,12 @@ def test_a_read_only_file_is_refused_and_nothing_is_left_beside_it(tmp_path):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a": b"old a", "b": b"old b"}
 
 
+def test_a_file_in_the_place_of_a_folder_is_named(tmp_path):
+    write_files({tmp_path / "a": b"old a"})
+    with pytest.raises(CpueError, match="a: is a file, where a folder is needed"):
+        write_files({tmp_path / "a/b/c": b"new"})
+
+
 def test_an_earlier_version_that_cannot_be_put_back_is_not_deleted(tmp_path, monkeypatch):
     write_files({tmp_path / "a": b"old a"})
     real, moves = Path.replace, []

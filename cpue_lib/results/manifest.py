@@ -5,9 +5,7 @@ import json
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from cpue_lib.errors import refuse
-from cpue_lib.version import VERSION
-
-ARCHIVE_FORMAT = 1
+from cpue_lib.version import ARCHIVE_FORMAT, VERSION
 
 
 class _Record(BaseModel):

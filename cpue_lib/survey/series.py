@@ -14,6 +14,7 @@ from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.columns import Columns
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.reading.table import Table
+from cpue_lib.version import ARCHIVE_FORMAT
 
 LARGEST_TYPICAL_CV = 5.0  # a median above this can only be a percentage
 
@@ -69,6 +70,10 @@ def read_member(member: Series, files: Files, place: str) -> Published:
     _, manifest_file, index_file = member.archived_files
     _require_intact(member, manifest_file, files, place)
     manifest = json.loads(read_text(files.locate(member.in_archive(manifest_file))))
+    if manifest["format"] > ARCHIVE_FORMAT:
+        raise refuse(
+            place, f"'{member.archive}' has the newer format {manifest['format']}", "Upgrade cpue-lib."
+        )
     name, folders = member.index or BASE, manifest["results"]
     if name not in folders:
         remedy = f"Name one of its indices as 'index:' beside 'archive'. {suggest(name, folders)}"
@@ -78,6 +83,10 @@ def read_member(member: Series, files: Files, place: str) -> Published:
         raise refuse(place, cause, f"Write 'csv: {member.in_archive(found)}' for this member.")
     _require_intact(member, index_file, files, place)
     published = read_published(DataFile.model_validate({"file": member.in_archive(index_file)}), files, place)
+    if not manifest.get("corrections"):
+        cause = f"'{member.archive}' was made by cpue-lib 0.1.0, which had faults that are now corrected."
+        doubt = Problem(place, cause, "'cpue verify' says whether its index is affected.")
+        published = replace(published, notes=(*published.notes, doubt))
     return replace(published, **{key: manifest[key] for key in ("number", "revision", "simulated")})
 
 

@@ -107,7 +107,7 @@ class Verification:
 
     def _results(self) -> Iterator[str]:
         if self.lacking:
-            yield f"Results: not refitted, because these data were withheld: {some(self.lacking, 50)}"
+            yield f"Results: not refitted, because these data were withheld: {', '.join(self.lacking)}"
             yield "  Name the files, or a folder that holds them, with --data."
         for problem in (*self.obstacles, *self.refusals):
             yield from f"Results: cannot be compared. {problem}".splitlines()

@@ -103,10 +103,9 @@ def _locate_inputs(archive: Archive, data: Sequence[Path], found: Verification) 
         for one in archive.manifest.inputs:
             if one.archived and archive.fault(one.archived) in ("missing", "not an ordinary file"):
                 continue
-            only = len(withheld) == 1 and offered == list(data) and len(offered) == 1
-            path = archive.path(one.archived) if one.archived else _supplied(one, offered, only)
+            path = archive.path(one.archived) if one.archived else _supplied(one, withheld, data, offered)
             if path is None:
-                found.lacking.append(PureWindowsPath(one.declared).name)
+                found.lacking.append(one.declared if _has_namesake(one, withheld) else _name(one))
                 continue
             paths[one.declared] = path
             if checksum(path) != one.sha256:
@@ -123,14 +122,24 @@ def _offered(data: Sequence[Path]) -> list[Path]:
     return [f for path in data for f in (sorted(path.rglob("*")) if path.is_dir() else [path]) if f.is_file()]
 
 
-def _supplied(wanted: Input, offered: list[Path], only: bool) -> Path | None:
+def _name(one: Input) -> str:
+    return PureWindowsPath(one.declared).name
+
+
+def _has_namesake(one: Input, withheld: list[Input]) -> bool:
+    return any(
+        _name(other).casefold() == _name(one).casefold() and other.sha256 != one.sha256 for other in withheld
+    )
+
+
+def _supplied(wanted: Input, withheld: list[Input], data: Sequence[Path], offered: list[Path]) -> Path | None:
     """The file with the right checksum, or else the one that was plainly meant, to show what differs."""
-    name = PureWindowsPath(wanted.declared).name.casefold()
-    named = [path for path in offered if only or path.name.casefold() == name]
+    only = len(withheld) == len(offered) == 1 and offered == list(data)
+    named = [path for path in offered if only or path.name.casefold() == _name(wanted).casefold()]
     for path in (*named, *offered):
         if path.stat().st_size == wanted.size and checksum(path) == wanted.sha256:
             return path
-    return named[0] if named else None
+    return named[0] if named and not _has_namesake(wanted, withheld) else None
 
 
 def refit_archive(

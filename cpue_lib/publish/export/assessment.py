@@ -8,6 +8,7 @@ from cpue_lib.results.stored import covariance_csv
 
 SS_UNITS = {"numbers": 0, "biomass": 1}
 SS_LOGNORMAL = 0
+JABBA_NOTES = "jabba-shared-sets.txt"
 
 
 def stock_synthesis(
@@ -58,7 +59,7 @@ def jabba(indices: Sequence[Series], years: range) -> dict[str, bytes]:
         rows = ([year, *(values.get(year) for values in columns.values())] for year in years)
         files[file] = csv_bytes([["Year", *columns], *rows])
     if notes := [f"'{series.name}' {series.overlap}.\n" for series in indices if series.overlap]:
-        files["jabba-shared-sets.txt"] = "".join(notes).encode()
+        files[JABBA_NOTES] = "".join(notes).encode()
     return files
 
 

@@ -1,6 +1,7 @@
 """What 'cpue export' does: choose the indices, make the files of each format, and say what to watch."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -70,6 +71,9 @@ def export(source: Path, out: Path, options: Options) -> Exported:
     if not done.files:
         raise refuse(source, "gives no scripts", "\n  ".join(done.warnings))
     write_files({out / name: content for name, content in done.files.items()})
+    if "jabba" in options.formats and assessment.JABBA_NOTES not in done.files:
+        with suppress(OSError):  # it would speak of the files that have just been replaced
+            (out / assessment.JABBA_NOTES).unlink()
     return done
 
 

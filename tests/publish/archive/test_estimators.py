@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cpue_lib
-from tests.archiving import ANALYSIS, freeze, make_paper, replace_in, simulate, write_sets
+from tests.archiving import ANALYSIS, edit_json, freeze, make_paper, replace_in, simulate, write_sets
 
 INDICES = """indices:
   design: {model: {estimator: stratified-mean, strata: {factor: area, areas: {north: 1, south: 3}}}}
@@ -89,6 +89,15 @@ def test_scripts_that_no_flag_would_give_are_refused_without_a_fit(archive, cpue
     monkeypatch.delattr("cpue_lib.publish.export.write.refit_archive")
     done = cpue("export", archive, "--out", tmp_path, "--to", "scripts", "--index", "combined")
     assert done.exit_code == 1 and "not made from a model" in done.stderr
+
+
+def test_a_member_from_an_earlier_or_a_later_release_is_named(paper, cpue, tmp_path):
+    root = shutil.copytree(paper.parents[2], tmp_path / "copy")
+    copy = root / "project/reports/example"
+    edit_json(root / "theirs", "data/manifest.json", lambda manifest: manifest.pop("corrections"))
+    assert "theirs' was made by cpue-lib 0.1.0" in cpue("check", copy).stderr
+    edit_json(root / "theirs", "data/manifest.json", lambda manifest: manifest.update(format=2))
+    assert "Upgrade cpue-lib" in cpue("check", copy).stderr
 
 
 def test_the_api_checks_the_members(paper):

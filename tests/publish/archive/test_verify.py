@@ -199,6 +199,13 @@ def test_withheld_data_are_supplied_as_a_file_or_a_folder(tmp_path, cpue):
     )
 
 
+def test_a_withheld_file_is_not_mistaken_for_another_of_its_name(tmp_path, cpue):
+    paper = make_paper(tmp_path / "project", ANALYSIS + "indices: {later: {data: {sets: sets.csv}}}\n")
+    simulate(2007).to_csv(paper / "sets.csv", index=False)
+    done = cpue("verify", freeze(paper, withhold=True), "--data", paper / "sets.csv")
+    assert done.exit_code == 3 and "withheld: ../../data/sets.csv\n" in done.stdout
+
+
 @pytest.mark.parametrize("route", ["analysis", "relative", "absolute", "checksums", "link"])
 def test_no_path_in_an_archive_leads_outside(archive, cpue, tmp_path, route):
     """The file outside is a true copy, so following the path would verify."""

@@ -92,8 +92,8 @@ def test_indices_that_share_sets_are_named_in_the_warning_and_in_every_file(cpue
         name for name, raw in contents(out).items() if b"shares sets with 'north', 'south'" not in raw
     ]
     assert sorted(unmarked) == ["jabba-cpue.csv", "jabba-se.csv"]
-    apart = cpue("export", paper, "--out", tmp_path / "apart", *forms, "--index", "north", "--index", "south")
-    assert "share" not in apart.stderr + str(contents(tmp_path / "apart"))
+    apart = cpue("export", paper, "--out", out, *forms, "--index", "north", "--index", "south")
+    assert "share" not in apart.stderr + str(contents(out))
     assert "may share sets" in cpue("export", freeze(paper), "--out", out, *forms).stderr
 
 
