@@ -1,6 +1,7 @@
 """Penalized coefficients u ~ Normal(0, Q⁻¹): their columns, and their precision Q given parameters."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -24,6 +25,7 @@ class Prior:
     slopes: list[Matrix]
     log_determinant: float
     log_determinant_slopes: Floats
+    solve: Callable[[Floats], Floats]  # Q⁻¹ times each column of a matrix
 
 
 class Block(Protocol):
@@ -71,7 +73,13 @@ class Independent:
     def prior(self, parameters: Floats) -> Prior:
         size, log_sd = self.columns.shape[1], float(parameters[0])
         precision = self._identity * math.exp(-2 * log_sd)
-        return Prior(precision, [-2 * precision], -2 * size * log_sd, np.array([-2.0 * size]))
+        return Prior(
+            precision,
+            [-2 * precision],
+            -2 * size * log_sd,
+            np.array([-2.0 * size]),
+            lambda right: right * math.exp(2 * log_sd),
+        )
 
     def factor(self, matrix: Matrix) -> Factor:
         return Dense(matrix if isinstance(matrix, np.ndarray) else matrix.toarray())

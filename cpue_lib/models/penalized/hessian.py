@@ -65,6 +65,11 @@ class Hessian:
         self.schur = Dense(schur)
         self.log_determinant = self.core_factor.log_determinant + self.schur.log_determinant
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether the core needs a real factorization, which then takes nearly all of a fit's time."""
+        return not isinstance(self.core_factor, Diagonal)
+
     def _border_matrix(self, parts: Sequence[Columns], weight: Floats, priors: Mapping[int, Prior]) -> Floats:
         matrix = np.zeros((len(self.in_border),) * 2)
         for a, b in combinations_with_replacement(self.border, 2):

@@ -28,6 +28,7 @@ from cpue_lib.models.penalized.products import cross
 MOST_STEPS = 120
 SETTLED = 1e-14  # twice the fall in f that a Newton step promises
 NEAR = 0.05  # after a step in η below this, the last factorization still serves
+DIFFERENCE = 1e-5  # in a parameter, or ten times this in standard errors of β
 LONGEST = 5.0  # no step reaches further in η, unless f is quadratic
 
 
@@ -65,20 +66,33 @@ class Conditional:
         """f′."""
         return position.pull - self.problem.transposed_times(position.kernel.first)
 
+    def family_curvature(self, eta: Floats) -> Floats:
+        """Of −ln L in the family's parameters with η held, by differences of its exact slopes."""
+        likelihood = self.problem.likelihood
+
+        def slopes(parameters: Floats) -> Floats:
+            of_kernel = [slope.value.sum() for slope in likelihood.slopes(eta, parameters)]
+            return -(of_kernel + likelihood.constant(parameters)[1])
+
+        here, steps = slopes(self.of_family), DIFFERENCE * np.eye(len(self.of_family))
+        return np.reshape([slopes(self.of_family + step) - here for step in steps], steps.shape) / DIFFERENCE
+
     def hessian(self, position: _Position, inner: range) -> Hessian:
         return Hessian(self.problem, inner, -position.kernel.second, self.priors)
 
-    def mode(self, start: Floats, inner: range) -> tuple[_Position, Hessian]:
-        """Newton's method, with the step halved until f falls."""
-        position = factored = self.at(start)
-        hessian = self._downhill_hessian(position, inner)
+    def mode(self, start: Floats, inner: range, nearby: Hessian | None = None) -> tuple[_Position, Hessian]:
+        """Newton's method, with the step halved until f falls. A `nearby` H serves for as long as it can."""
+        position = self.at(start)
+        hessian, factored = (nearby, None) if nearby else (self._downhill_hessian(position, inner), position)
         last = math.inf
         for _ in range(MOST_STEPS):
             slope = self.slope(position)
             step = -hessian.solve(slope)
             promised, before = -float(slope @ step), position
             position = self._descend(position, step)
-            quadratic = np.array_equal(position.kernel.second, factored.kernel.second)
+            quadratic = factored is not None and np.array_equal(
+                position.kernel.second, factored.kernel.second
+            )
             moved = float(np.abs(position.eta - before.eta).max())
             if promised < SETTLED or moved < 1e-10 or (quadratic and before is factored and moved < LONGEST):
                 return position, hessian if quadratic else self.hessian(position, inner)
@@ -117,7 +131,14 @@ class Conditional:
 class Point:
     """The loss at some outer values: β where it is outer, then the parameters."""
 
-    def __init__(self, problem: Problem, outer: Floats, guess: Floats, settle: bool = True) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        outer: Floats,
+        guess: Floats,
+        settle: bool = True,
+        nearby: Hessian | None = None,
+    ) -> None:
         """`guess` holds every coefficient. Without `settle` it is taken to be the mode already."""
         self.problem, self.outer = problem, outer
         self.outer_size = size = outer_coefficients(problem)
@@ -126,7 +147,7 @@ class Point:
         inner = problem.block_parts if size else range(len(problem.parts))
         start = np.concatenate([outer[:size], guess[size:]])
         if settle:
-            self.position, self.hessian = given.mode(start, inner)
+            self.position, self.hessian = given.mode(start, inner, nearby)
         else:
             self.position = given.at(start)
             self.hessian = given.hessian(self.position, inner)
@@ -202,12 +223,29 @@ class Point:
         size = self.outer_size
         return np.asarray(self._against_beta.T @ self.jacobian[:, :size]) if size else np.zeros((0, 0))
 
+    def average_information(self) -> Floats:
+        """Nearly the Hessian of the loss, without another factorization (Gilmour et al. 1995).
+
+        With M the slopes of f′ in the parameters, it is D − ½ M′H⁻¹M in them. D is ½ M′Q⁻¹M within a block,
+        and the curvature of f in the family's parameters.
+        """
+        problem, mixed, size = self.problem, self._in_parameters[1], self.outer_size
+        own = mixed.T @ self.jacobian[:, size:] / 2
+        for (part, prior), where in zip(self.given.priors.items(), problem.parameter_slices, strict=False):
+            slopes = mixed[problem.slices[part], where]
+            own[where, where] += slopes.T @ prior.solve(slopes) / 2
+        of_family = problem.parameter_slices[-1]
+        own[of_family, of_family] += self.given.family_curvature(self.position.eta)
+        across = self.jacobian[:, :size].T @ mixed
+        return np.block([[self.information(), across], [across.T, own]])
+
     def moved(self, step: Floats, settle: bool = True) -> "Point":
         """Another point. A tiny step need not settle: the guess at its mode is out by the step's square."""
-        guess = self.coefficients
+        guess, nearby = self.coefficients, None
         if np.abs(step[self.outer_size :]).max(initial=0) <= 1:
             guess = guess + self.jacobian @ step
-        return Point(self.problem, self.outer + step, guess, settle)
+            nearby = self.hessian if self.hessian.is_costly else None
+        return Point(self.problem, self.outer + step, guess, settle, nearby)
 
 
 def outer_coefficients(problem: Problem) -> int:

@@ -1,7 +1,8 @@
 """The minimum of the loss over the outer values, by Newton's method within bounds.
 
 Second derivatives are differences of the exact gradient. They are taken afresh only after a long step, and
-updated by BFGS after a short one, because each costs a factorization.
+updated by BFGS after a short one, because each costs a factorization. Where that is costly, the average
+information stands in for them until the minimum is near.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
 from cpue_lib.models.algebra import FitFailure
-from cpue_lib.models.penalized.marginal import Conditional, Point, outer_coefficients, reach_of
+from cpue_lib.models.penalized.marginal import DIFFERENCE, Conditional, Point, outer_coefficients, reach_of
 from cpue_lib.models.penalized.problem import Problem
 from cpue_lib.progress import working
 
@@ -19,7 +20,7 @@ MOST_SHORTENINGS = 8
 STALLED = 1e-5  # a promise this small may be lost in the rounding of the loss
 LONGEST = 2.0  # of a step in any parameter
 SHORT, SHORT_IN_ETA = 0.3, 0.8
-DIFFERENCE = 1e-5  # in a parameter, or ten times this in standard errors of β
+FAR = 0.2  # twice the fall in the loss that a step promises, while the minimum is still far
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,17 @@ def minimize(problem: Problem, start: Floats, settled: float) -> Point:
     point = Point(problem, np.concatenate([start[:size], problem.start]), start)
     if not size and np.array_equal(*problem.bounds.T):
         return point
-    hessian = None
+    hessian, promised = None, np.inf
     for iteration in range(MOST_ITERATIONS):
         free = free_values(point)
         with working(
             f"step {iteration + 1}, largest gradient {np.abs(point.gradient[free]).max(initial=0):.2g}"
         ):
-            if hessian is None:
+            if point.hessian.is_costly and promised > FAR:
+                hessian = _positive(point.average_information(), free)
+            elif hessian is None:
                 hessian = _positive(curvature(point, free, QUICK), free)
-            step = np.zeros(len(free))
-            step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], point.gradient[free])
+            step = _newton_step(point, hessian, free)
             promised = -float(step @ point.gradient)
             better = _at_a_bound(point, step)
             if better is None and promised >= settled:
@@ -108,6 +110,23 @@ def _positive(hessian: Floats, free: Mask) -> Floats:
     return hessian
 
 
+def _newton_step(point: Point, hessian: Floats, free: Mask) -> Floats:
+    """A parameter that meets a bound, or has gone the longest way, stops there while the others go on."""
+    size, moving, step = point.outer_size, free.copy(), np.zeros(len(free))
+    room = np.tile([-np.inf, np.inf], (len(free), 1))
+    room[size:] = np.clip(point.problem.bounds - point.outer[size:, None], -LONGEST, LONGEST)
+    while moving.any():
+        rest, slope = np.zeros(len(free)), point.gradient + hessian @ step
+        rest[moving] = -np.linalg.solve(hessian[np.ix_(moving, moving)], slope[moving])
+        left = np.where(rest > 0, room[:, 1], room[:, 0]) - step
+        share = np.divide(left, rest, out=np.full(len(free), np.inf), where=rest != 0)
+        if share.min() >= 1:
+            return step + rest
+        step += share.min() * rest
+        moving[share.argmin()] = False
+    return step
+
+
 def _updated(hessian: Floats, old: Point, new: Point, free: Mask) -> Floats | None:
     step, change = new.outer - old.outer, free * (new.gradient - old.gradient)
     in_parameters = np.abs(step[old.outer_size :]).max(initial=0)
@@ -139,7 +158,7 @@ def _descend(point: Point, step: Floats, settled: float) -> Point | None:
     """The first of ever shorter steps that lowers the loss."""
     size = point.outer_size
     in_eta = reach_of(point.problem.times(point.jacobian[:, :size] @ step[:size]), point.position.eta)
-    step = step / max(np.abs(step[size:]).max(initial=0) / LONGEST, in_eta / (2 * LONGEST), 1)
+    step = step / max(in_eta / (2 * LONGEST), 1)
     for _ in range(MOST_SHORTENINGS):
         promised = -step @ point.gradient
         if trial := _tried(point, step):

@@ -7,6 +7,7 @@ With Q the Matérn precision at an SD of 1 and R the correlation between years, 
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -86,6 +87,7 @@ class Fields:
             np.array(
                 [len(between) * within.log_determinant_slope, *(size * np.vdot(inverse, s) for s in slopes)]
             ),
+            partial(_solve, inverse, within.matrix),
         )
 
     def _between_fields(self, parameters: Floats) -> tuple[Floats, list[Floats]]:
@@ -101,6 +103,12 @@ class Fields:
 
     def factor(self, matrix: Matrix) -> Chain:
         return Chain(matrix.tocsr(), self.space.matern.size, RHO in self.names)
+
+
+def _solve(inverse: Floats, within: Matrix, right: Floats) -> Floats:
+    """(A ⊗ Q)⁻¹ = A⁻¹ ⊗ Q⁻¹."""
+    by_field = np.linalg.inv(within.toarray()) @ right.reshape(len(inverse), within.shape[0], -1)
+    return np.tensordot(inverse, by_field, 1).reshape(right.shape)
 
 
 def _kronecker(between: Floats, within: Matrix) -> Matrix:

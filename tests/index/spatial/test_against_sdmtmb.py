@@ -1,6 +1,7 @@
 """sdmtmb.json holds what sdmTMB 0.7.4 gave for the simulated files, with `get_index(bias_correct = TRUE)`.
 
 Gear stood at its mean over the sets, random vessels at zero, and 2004 was an `extra_time` of the AR1 fields.
+The covariance is that of `link_total` in TMB's `sdreport`.
 """
 
 import json
@@ -54,6 +55,11 @@ def test_the_likelihood_and_the_parameters_with_their_limits(name):
     for fields, theirs in zip(own.parts["spatial"].fields.values(), FIGURES[name]["parameters"], strict=True):
         for parameter, ours in fields.parameters.items():
             assert (ours.estimate, ours.lcl, ours.ucl) == pytest.approx(theirs[NAMES[parameter]], rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["negative-binomial", "ar1"])
+def test_the_covariance_between_years(name):
+    np.testing.assert_allclose(result(name).estimate.log_covariance, FIGURES[name]["covariance"], atol=2e-5)
 
 
 def test_a_region_and_the_centre_of_gravity():

@@ -34,6 +34,17 @@ def test_fields_without_variance_leave_the_plain_index(yearly):
     assert flags(result) == {"field_at_zero"}
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_catches_without_a_pattern_give_about_the_plain_index(seed):
+    """Their likelihood is nearly flat, and its search ends against one bound or several."""
+    random = np.random.RandomState(seed)
+    noise = SETS.assign(fish=random.negative_binomial(2, 2 / (2 + SETS["hooks"])))
+    spatial = {"x": "x", "y": "y", "yearly": "ar1", "mesh": {"spacing": 50}, "grid": {"cell": 10}}
+    fit = fitted(analysis(spatial=spatial), sets=noise).parts["spatial"]
+    assert fit.fields["count"].gradient < 1e-3
+    np.testing.assert_allclose(fit.grid.whole.estimate.index, fit.without_fields.index, rtol=0.1)
+
+
 def test_a_sound_fit_has_no_flag_and_each_fault_has_its_own():
     assert flags(fitted(analysis("negative-binomial"))) == set()
     random = np.random.RandomState(1)

@@ -12,6 +12,7 @@ from cpue_lib.models.penalized.blocks import Independent, Intercepts, indicators
 from cpue_lib.models.penalized.fit import fit_penalized
 from cpue_lib.models.penalized.marginal import Point, outer_coefficients
 from cpue_lib.models.penalized.problem import Problem
+from cpue_lib.models.penalized.search import FULL, curvature, free_values, minimize
 from cpue_lib.models.rows import Rows
 
 SETS = 400
@@ -66,6 +67,14 @@ def test_the_gradient_is_that_of_the_loss(name, restricted):
     assert point.gradient == pytest.approx(numerical, rel=1e-4, abs=1e-3)
 
 
+@pytest.mark.parametrize("name", ["normal", "tweedie"])
+def test_the_average_information_is_near_the_curvature_at_the_minimum(name):
+    point = minimize(problem := simulated(name), np.zeros(problem.size), FULL.settled)
+    exact = curvature(point, free_values(point), FULL)
+    scale = np.sqrt(np.outer(exact.diagonal(), exact.diagonal()))
+    assert np.abs((point.average_information() - exact) / scale).max() < 0.1
+
+
 @pytest.mark.parametrize("name", ["negative binomial", "inflated poisson"])
 def test_the_joint_covariance_adds_the_uncertainty_of_the_outer_values(name):
     problem = simulated(name)
@@ -74,9 +83,7 @@ def test_the_joint_covariance_adds_the_uncertainty_of_the_outer_values(name):
     outer = np.concatenate([fit.coefficients[:size], *fit.parameters, fit.family_parameters])
     point = Point(problem, outer, fit.coefficients)
     assert np.abs(point.gradient[free]).max() < 1e-2
-    curvature = differences(lambda at: Point(problem, at, fit.coefficients).gradient, outer, 1e-5)[free][
-        :, free
-    ]
+    second = differences(lambda at: Point(problem, at, fit.coefficients).gradient, outer, 1e-5)[free][:, free]
     jacobian = differences(lambda at: Point(problem, at, fit.coefficients).coefficients, outer, 1e-5)[free].T
     whole = np.zeros((len(problem.offsets), SETS, problem.size))
     for part, where in zip(problem.parts, problem.slices, strict=True):
@@ -87,7 +94,7 @@ def test_the_joint_covariance_adds_the_uncertainty_of_the_outer_values(name):
     sds = [
         np.full(b.columns.shape[1], np.exp(p)) for b, p in zip(problem.blocks, fit.parameters, strict=True)
     ]
-    expected = jacobian @ np.linalg.inv(curvature) @ jacobian.T
+    expected = jacobian @ np.linalg.inv(second) @ jacobian.T
     expected[size:, size:] += np.linalg.inv(inner + np.diag(np.concatenate(sds) ** -2))
     assert fit.covariance.of(np.eye(problem.size)) == pytest.approx(expected, rel=2e-3, abs=2e-5)
     rows = whole.sum(axis=0)

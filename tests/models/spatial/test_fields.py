@@ -43,6 +43,9 @@ def test_the_determinant_and_the_slopes_are_those_of_the_precision(yearly):
     block, values = fields(yearly)
     prior = block.prior(values)
     assert prior.log_determinant == pytest.approx(np.linalg.slogdet(prior.precision.toarray())[1])
+    np.testing.assert_allclose(
+        prior.solve(prior.precision @ block.columns.T.toarray()), block.columns.T.toarray(), atol=1e-9
+    )
     for number, step in enumerate(1e-5 * np.eye(len(values))):
         up, down = block.prior(values + step), block.prior(values - step)
         difference = (up.precision - down.precision).toarray() / 2e-5
