@@ -16,7 +16,7 @@ from cpue_lib.models.rows import SetAside, Term
 from cpue_lib.survey.result import Survey
 from cpue_lib.survey.rule_of_three import too_few_vessels, withheld_years
 
-MOST_RANDOM_LEVELS = 40
+MOST_LEVELS, MOST_RANDOM_LEVELS = 200, 40
 
 
 class Guard(Protocol):
@@ -113,9 +113,9 @@ class Disclosure:
 
 
 def is_tabulated(result: IndexResult, variable: str) -> bool:
-    """A factor of many levels that is only a random effect, such as trip, is not described level by level."""
-    many = result.survey.variables[variable].size > MOST_RANDOM_LEVELS
-    return not (many and variable in result.analysis.model.random_only)
+    """A factor of many levels, such as trip or vessel, is not described level by level."""
+    most = MOST_RANDOM_LEVELS if variable in result.analysis.model.random_only else MOST_LEVELS
+    return len(result.survey.variables[variable].levels) <= most
 
 
 def public_table(result: IndexResult) -> pd.DataFrame:

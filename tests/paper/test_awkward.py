@@ -33,6 +33,19 @@ def test_many_levels_set_aside_get_one_sentence_and_a_table(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("data", [{}, {"vessel": "boat"}])
+def test_a_factor_of_hundreds_of_levels_is_not_shown_level_by_level(tmp_path, data):
+    sets = simulate(years=3, per_year=500).assign(station=lambda frame: frame["id"] % 250)
+    sets["sharks"] = np.where(sets["station"] < 210, 0, sets["sharks"] + 1)
+    keys = {"factors": {"station": "station", "area": "area"}, "model": given("poisson", "station", "area")}
+    paper = Paper(write_analysis(tmp_path, sets, data, **keys))
+    tables = {table.label: table.cells() for table in paper.tables()}
+    assert [row[0] for row in tables["tbl-frequencies"]] == ["north", "south", "west"]
+    assert tables.get("tbl-aside-count") == (None if data else [["210 levels", "1,260", "None"]])
+    assert "The levels of station are too many to tabulate." in words(paper, "sampling")
+    assert ("station" in paper.figure("influence"), "station" in paper.figure("cdi")) == (True, False)
+
+
 @pytest.mark.parametrize(("tied", "said"), [(0, "with 4 degrees of freedom."), (440, "a straight line in")])
 def test_a_spline_is_described_as_it_was_fitted(tmp_path, tied, said):
     sets = simulate()

@@ -12,7 +12,7 @@ _NUMBERS = ("n", "positive", "proportion_positive", "catch", "read")
 def set_facts(view: IndexView) -> dict[str, Any]:
     if (sets := view.sets) is None:
         nothing = dict.fromkeys((*_NUMBERS, "account", "data_digest", "lengths"))
-        lists = ("removals", "catch_as", "counted_as", "year_as", "effort_as", "factors")
+        lists = ("removals", "catch_as", "counted_as", "year_as", "effort_as", "factors", "untabulated")
         return nothing | {name: [] for name in lists} | {"lost_years": {}, "paired": {}}
     analysis, sources = view.analysis, view.analysis.sources.values()
     species = [data.animals.where for data in sources if data.animals and not data.vessel]
@@ -31,6 +31,7 @@ def set_facts(view: IndexView) -> dict[str, Any]:
         "factors": [
             _factor(view, name, factor) for name, factor in (sets.factors | sets.untabulated).items()
         ],
+        "untabulated": [analysis.label(name) for name in sets.untabulated],
         "lengths": sets.lengths and _lengths(view, sets.lengths),
         "paired": sets.paired,
     }

@@ -53,7 +53,8 @@ def influence(view: IndexView) -> list[Figure]:
 
 def cdi(view: IndexView) -> list[Figure]:
     figures, label = [], view.analysis.label
-    for name, influences in view.diagnostics.influences.items():
+    for name, every in view.diagnostics.influences.items():
+        influences = [each for each in every if each.variable in view.described.factors]
         for page, start in enumerate(range(0, len(influences), _TERMS_IN_A_FIGURE), 1):
             shown = influences[start : start + _TERMS_IN_A_FIGURE]
             facts = {"component": name, "overall": {label(each.variable): each.overall for each in shown}}

@@ -62,9 +62,7 @@ def diagnostics_view(
     return DiagnosticsView(
         residuals={name: view for name, view in residuals.items() if view},
         influences={
-            name: [
-                influence_view(survey, one, sets.factors[one.variable].coverage, disclosure) for one in own
-            ]
+            name: [influence_view(survey, one, sets.factors.get(one.variable), disclosure) for one in own]
             for name, own in evidence.influences.items()
         },
         fitted_proportion=None if fitted is None else shown(fitted),

@@ -8,6 +8,7 @@ from cpue_lib.arrays import Floats, Ints
 from cpue_lib.diagnostics.description import groups_of, shares_by_year
 from cpue_lib.diagnostics.disclosure import Disclosure
 from cpue_lib.diagnostics.influence import Influence
+from cpue_lib.results.view.factors import FactorView
 from cpue_lib.results.view.withheld import WITHHELD_NUMBER
 from cpue_lib.survey.result import Survey
 
@@ -24,18 +25,20 @@ class InfluenceView:
     shares: Floats  # years × levels: of the year's sets in the fit
 
 
-def influence_view(survey: Survey, one: Influence, coverage: Floats, disclosure: Disclosure) -> InfluenceView:
-    """`coverage` is the variable's, whose withheld cells are withheld here whatever they caught."""
-    variable, (years, levels) = survey.variables[one.variable], coverage.shape
+def influence_view(
+    survey: Survey, one: Influence, factor: FactorView | None, disclosure: Disclosure
+) -> InfluenceView:
+    """The cells that a tabulated `factor` withholds are withheld here whatever they caught."""
+    variable, years, levels = survey.variables[one.variable], len(survey.years), len(one.effect)
+    hidden_levels = disclosure.withheld_levels(one.variable)
     level, _ = groups_of(variable)
     cell, year = survey.year * levels + level, survey.year[one.sets]
     hidden_years = disclosure.years | disclosure.too_few(year, years, one.sets)
-    crossed = np.isnan(coverage) | hidden_years[:, None]
+    crossed = hidden_years[:, None] | (np.isnan(factor.coverage) if factor else hidden_levels)
     if variable.is_factor:
         # A year's influence is a sum of shares times effects. With the shares' own sum, it solves for two.
         unknown = (crossed & (shares_by_year(cell, years, levels) > 0)).sum(axis=1)
         hidden_years |= (unknown > 0) & (unknown <= 2)
-    hidden_levels = disclosure.withheld_levels(one.variable)
     annual, overall = np.where(hidden_years, np.nan, one.annual), one.overall
     effect = np.where(hidden_levels, np.nan, one.effect)
     if disclosure.guard and hidden_years.any():

@@ -27,7 +27,7 @@ class SetsView:
     account: Account
     digest: str  # the same for two indices that model the same values
     factors: dict[str, FactorView]
-    untabulated: dict[str, FactorView]  # random effects of many levels, with their size alone
+    untabulated: dict[str, FactorView]  # factors of many levels, with their size alone
     map: MapCells | None
     lengths: LengthsView | None
     paired: dict[str, SignedRank | None]  # None where withheld
