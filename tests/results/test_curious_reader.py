@@ -126,6 +126,21 @@ def test_a_thin_removal_that_all_indices_make_takes_only_the_number_read_with_it
         assert np.isnan([sets.read, *(one.count for one in sets.account.removals)]).tolist() == [1, 1, 0]
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"factors": {}, "model": {"family": "poisson"}},
+        {"keep": [{"where": "boat != 'Hull Zq6'", "because": "doubts"}], "model": GIVEN},
+    ],
+    ids=["totals withheld", "a thin removal"],
+)
+def test_another_index_does_not_give_the_number_read_away(tmp_path, keys):
+    later = {"keep": [{"where": f"year > {THIN_YEAR}", "because": "early"}]}
+    views = views_of(confidential(tmp_path, **keys, indices={"later": later}))
+    sets = views["later"].sets
+    assert np.isnan([views["all"].sets.read, sets.read, sets.account.removals[0].count]).all()
+
+
 def test_lengths_cannot_be_solved_for(tmp_path):
     sets, random = observed(), np.random.RandomState(2)
     animals = sets.loc[sets.index.repeat(sets["sharks"]), ["id", "year", "boat"]].reset_index(drop=True)

@@ -47,7 +47,7 @@ def _under_first_rules(result: IndexResult) -> dict[str, bytes]:
     disclosure, evidence = Disclosure(survey, years, years), gather(result)
     of_years_shown = gather(result, disclosure).checks
     evidence = replace(evidence, checks=evidence.checks | {k: of_years_shown[k] for k in _OVER_YEARS_SHOWN})
-    files = stored_files(index_view(evidence, disclosure, VesselNames([]), [result]))
+    files = stored_files(index_view(evidence, disclosure, VesselNames([]), []))
 
     def is_few(members: Mask) -> bool:
         return survey.vessel is not None and bool(

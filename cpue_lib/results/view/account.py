@@ -1,7 +1,7 @@
 """The account of the sets that were read and removed."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cpue_lib.diagnostics.disclosure import Disclosure
@@ -12,12 +12,12 @@ from cpue_lib.spec.data import Rule
 from cpue_lib.survey.result import Account, Removal
 from cpue_lib.survey.rule_of_three import FEWEST_VESSELS
 
-__all__ = ["Removal", "account_view"]
+__all__ = ["Indices", "Removal", "account_view"]
+
+Indices = Sequence[tuple[IndexResult, Disclosure]]
 
 
-def account_view(
-    result: IndexResult, disclosure: Disclosure, names: VesselNames, paper: Iterable[IndexResult]
-) -> Account:
+def account_view(result: IndexResult, disclosure: Disclosure, names: VesselNames, paper: Indices) -> Account:
     """`paper` has all the indices, whose tables a reader could set against this account."""
     account, analysis = result.survey.account, result.analysis
     if disclosure.guard is None:
@@ -59,21 +59,41 @@ def account_view(
 
 
 def _withheld_removals(
-    result: IndexResult, disclosure: Disclosure, paper: Iterable[IndexResult]
+    result: IndexResult, disclosure: Disclosure, paper: Indices
 ) -> tuple[list[Removal], bool]:
     """The removals whose counts are withheld, and whether the number of sets read is."""
-    removals = [one for one in result.survey.account.removals if one.count]
+    removals = _removals(result)
     thin = [one for one in removals if len(one.vessels) < FEWEST_VESSELS]
-    # The sets of a removal that another index does not make may stand in that index's tables.
-    others = [other.survey.account.removals for other in paper if _files(other) & _files(result)]
-    own = [one for one in removals if not all(one in theirs for theirs in others)]
-    if disclosure.totals or any(one in thin for one in own):
+    on_file = [(other, theirs) for other, theirs in paper if _files(other) & _files(result)]
+    uncounted = [other for other, theirs in on_file if _counts_nothing(other, theirs, paper)]
+    # Before a removal that such an index does not make, this account would count sets that it withholds.
+    if _counts_nothing(result, disclosure, paper) or _not_made_by_all(removals, uncounted):
         return removals, True
     between_them = frozenset().union(*(one.vessels for one in thin))
     read_is_withheld = bool(thin) and len(between_them) < FEWEST_VESSELS
     if result.analysis.surveys:  # then it is given by survey
         read_is_withheld = bool(thin) or bool(disclosure.withheld_levels("survey").any())
+    own = _own_removals(result, paper)
     return thin + (own if len(own) > 1 else []), read_is_withheld  # a single one follows from the totals
+
+
+def _counts_nothing(result: IndexResult, disclosure: Disclosure, paper: Indices) -> bool:
+    """Whether any count of its account could give its totals away, or the sets of a thin removal."""
+    return disclosure.totals or any(len(one.vessels) < FEWEST_VESSELS for one in _own_removals(result, paper))
+
+
+def _own_removals(result: IndexResult, paper: Indices) -> list[Removal]:
+    """The sets of a removal that another index does not make may stand in that index's tables."""
+    others = [other for other, _ in paper if _files(other) & _files(result)]
+    return _not_made_by_all(_removals(result), others)
+
+
+def _not_made_by_all(removals: list[Removal], others: list[IndexResult]) -> list[Removal]:
+    return [one for one in removals if not all(one in _removals(other) for other in others)]
+
+
+def _removals(result: IndexResult) -> list[Removal]:
+    return [one for one in result.survey.account.removals if one.count]
 
 
 def _files(result: IndexResult) -> set[str]:

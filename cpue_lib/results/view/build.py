@@ -1,6 +1,6 @@
 """From complete results to their public view. Nothing is withheld anywhere else."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from cpue_lib.diagnostics.evidence import Evidence, gather, of_parts
 from cpue_lib.diagnostics.significance import trend
 from cpue_lib.index.result import IndexResult
 from cpue_lib.plugins import hook
-from cpue_lib.results.view.account import account_view
+from cpue_lib.results.view.account import Indices, account_view
 from cpue_lib.results.view.diagnostics import DiagnosticsView, diagnostics_view
 from cpue_lib.results.view.index import FrameView, IndexView
 from cpue_lib.results.view.models import component_view
@@ -34,9 +34,11 @@ def public_views(
     """Of all the indices of a paper. Without `diagnose`, the checks and diagnostics are left empty."""
     names, examine = VesselNames.of(results.values()), gather if diagnose else of_parts
     with threadpool_limits(1):  # one thread gives the same bits on every run
+        disclosures = decide(spec, results, names)
+        paper = [(results[name], disclosure) for name, disclosure in disclosures.items()]
         return {
-            name: index_view(examine(results[name], disclosure), disclosure, names, results.values())
-            for name, disclosure in decide(spec, results, names).items()
+            name: index_view(examine(results[name], disclosure), disclosure, names, paper)
+            for name, disclosure in disclosures.items()
         }
 
 
@@ -46,9 +48,7 @@ def public_view(result: IndexResult) -> IndexView:
     return public_views(spec, {result.name: result})[result.name]
 
 
-def index_view(
-    evidence: Evidence, disclosure: Disclosure, names: VesselNames, paper: Iterable[IndexResult]
-) -> IndexView:
+def index_view(evidence: Evidence, disclosure: Disclosure, names: VesselNames, paper: Indices) -> IndexView:
     result = evidence.result
     analysis, table = names.settings(result.analysis), disclosure.table(result)
     components = {name: component_view(result, part, disclosure) for name, part in result.components.items()}
