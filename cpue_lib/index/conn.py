@@ -6,11 +6,17 @@
 The prior means cancel, so nu and chi are here the departures from them. Given the σs they are normal, and
 are integrated out exactly. The σs are drawn by importance sampling, from a histogram for each member that is
 first fitted to its posterior. So there is no chain whose convergence would need judging.
+
+Where the members fall into camps that conflict, the posterior has a peak for each camp, in which that camp's
+σs are small. One set of histograms settles on one peak, so the draws come from a set for each.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
+from scipy.special import logsumexp
 
 from cpue_lib.arrays import Floats
 from cpue_lib.index.lo import log_se
@@ -19,7 +25,10 @@ from cpue_lib.models.algebra import FitFailure
 YEAR_VARIANCE, MEMBER_VARIANCE, LARGEST_SIGMA = 1.0, 0.5, 5.0
 BATCH, BATCHES, FEWEST_EFFECTIVE = 4096, 24, 2000
 _EDGES = LARGEST_SIGMA * np.linspace(0, 1, 81) ** 2.5  # narrow bins where process errors usually lie
+_MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
 _MOST_ROUNDS = 60
+_FEWEST_SHARED = 3  # years, for two members to agree in
+_MOST_PEAKS = 4  # every number up to it divides BATCHES, so that the peaks get equal shares of the draws
 
 
 @dataclass(frozen=True)
@@ -72,12 +81,12 @@ def conn(index: Floats, cv: Floats, seed: int) -> Posterior:
     """`index` and `cv` have a row for each member and a column for each year, NaN where there is none."""
     y, sampling = np.log(index / np.nanmean(index, axis=1, keepdims=True)), log_se(cv) ** 2
     random = np.random.RandomState(seed)
-    histograms = _fitted_histograms(y, sampling, random)
+    peaks = _peaks(y, sampling, random)
     batches = []
-    for _ in range(BATCHES):
-        sigma, log_density = _draw(histograms, random)
+    for batch in range(BATCHES):
+        sigma = _draw(peaks[batch % len(peaks)], random)
         given = _Given(y, sampling, sigma)
-        log_weight = given.log_likelihood - log_density
+        log_weight = given.log_likelihood - logsumexp([_log_density(one, sigma) for one in peaks], axis=0)
         batches.append((sigma, log_weight, given.mean_of_exp(), given.draw_of_exp(random)))
     sigma, log_weight, means, draws = map(np.concatenate, zip(*batches, strict=True))
     weight = _normalized(log_weight)
@@ -91,13 +100,36 @@ def conn(index: Floats, cv: Floats, seed: int) -> Posterior:
     return Posterior(combined, sd / combined, covariance, weight @ sigma, limits.T, len(weight), effective)
 
 
-def _fitted_histograms(y: Floats, sampling: Floats, random: np.random.RandomState) -> Floats:
+def _peaks(y: Floats, sampling: Floats, random: np.random.RandomState) -> list[Floats]:
+    """Histograms for each peak. Two members that agree far better than any peak allows point to another."""
+    flat = np.full((len(y), len(_MIDDLES)), 1 / len(_MIDDLES))
+    peaks = [_fitted_histograms(flat, y, sampling, random)]
+    for gap, noise, pair in sorted(_disagreements(y, sampling)):
+        allowed = noise + min(((peak[pair] @ _MIDDLES) ** 2).sum() for peak in peaks)
+        if max(gap, noise) < allowed / 2 and len(peaks) < _MOST_PEAKS:
+            start, small = flat.copy(), np.exp(-(_MIDDLES**2) / (gap + noise)) + 1e-4
+            start[pair] = small / small.sum()
+            peaks.append(_fitted_histograms(start, y, sampling, random))
+    return peaks
+
+
+def _disagreements(y: Floats, sampling: Floats) -> Iterator[tuple[float, float, list[int]]]:
+    """For each pair of members: the variance of their difference, and what their CVs alone would give."""
+    for first, second in combinations(range(len(y)), 2):
+        difference = y[first] - y[second]
+        if (shared := np.isfinite(difference)).sum() >= _FEWEST_SHARED:
+            noise = (sampling[first] + sampling[second])[shared].mean()
+            yield difference[shared].var(ddof=1), noise, [first, second]
+
+
+def _fitted_histograms(
+    histograms: Floats, y: Floats, sampling: Floats, random: np.random.RandomState
+) -> Floats:
     """While a few draws hold all the weight, a round goes only part of the way to the posterior."""
-    histograms = np.full((len(y), len(_EDGES) - 1), 1 / (len(_EDGES) - 1))
     full_rounds = 0
     for _ in range(_MOST_ROUNDS):
-        sigma, log_density = _draw(histograms, random)
-        log_weight, power = _Given(y, sampling, sigma).log_likelihood - log_density, 1.0
+        sigma, power = _draw(histograms, random), 1.0
+        log_weight = _Given(y, sampling, sigma).log_likelihood - _log_density(histograms, sigma)
         while _effective(weight := _normalized(power * log_weight)) < BATCH / 10:
             power *= 0.7
         seen = np.array([np.histogram(own, _EDGES, weights=weight)[0] for own in sigma.T])
@@ -108,15 +140,15 @@ def _fitted_histograms(y: Floats, sampling: Floats, random: np.random.RandomStat
     return histograms
 
 
-def _draw(histograms: Floats, random: np.random.RandomState) -> tuple[Floats, Floats]:
-    """Vectors of σ, and the logarithm of the density from which each was drawn."""
-    sigma, log_density = np.empty((BATCH, len(histograms))), np.zeros(BATCH)
-    for member, shares in enumerate(histograms):
-        cumulative = np.append(0, np.cumsum(shares)) / shares.sum()
-        uniform = random.random_sample(BATCH)
-        sigma[:, member] = np.interp(uniform, cumulative, _EDGES)
-        log_density += np.log(shares / np.diff(_EDGES))[np.searchsorted(cumulative, uniform, "right") - 1]
-    return sigma, log_density
+def _draw(histograms: Floats, random: np.random.RandomState) -> Floats:
+    """Vectors of σ: draw × member."""
+    cumulative = [np.append(0, np.cumsum(shares)) for shares in histograms]
+    return np.column_stack([np.interp(random.random_sample(BATCH), own, _EDGES) for own in cumulative])
+
+
+def _log_density(histograms: Floats, sigma: Floats) -> Floats:
+    bins = np.searchsorted(_EDGES[1:-1], sigma)
+    return np.asarray(np.log(histograms / np.diff(_EDGES))[np.arange(len(histograms)), bins].sum(axis=1))
 
 
 def _normalized(log_weight: Floats) -> Floats:

@@ -61,7 +61,10 @@ def select_trips(survey: Survey, options: Targeting, place: str) -> tuple[Survey
     kept = (p > cutoff) | (target & options.keep_positive)
     if len(np.unique(survey.year[kept])) < 2 or not target[kept].any():
         cause = f"the {kept.sum():,} sets above the cutoff of {cutoff:g} do not give two years and a catch"
-        raise refuse(place, cause, "List species that are caught with the target, or give a lower 'cutoff'.")
+        remedy = "List species that are caught with the target, or give a lower 'cutoff'."
+        if absent := species["name"][species["share"] == 0].tolist():
+            remedy = f"No set has {some(absent)}: check the spelling. {remedy}"
+        raise refuse(place, cause, remedy)
     intercept = float(beta[0]) if se[0] < _INFINITE_SE else np.nan
     warnings = _doubts(species, np.setdiff1d(survey.years, survey.years[survey.year[kept]]), place)
     found = TripSelection(survey, present, species, intercept, above, cutoff, p > cutoff, kept, warnings)

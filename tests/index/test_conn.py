@@ -74,11 +74,19 @@ def test_units_and_the_order_of_rows_change_nothing():
     pd.testing.assert_frame_equal(fit(), fit(TRAP[::-1].assign(index=TRAP["index"] * 1000)))
 
 
-def test_twelve_members_give_back_their_process_errors():
-    random, sigma = np.random.RandomState(3), np.linspace(0.05, 0.9, 12)
-    index = np.exp(random.normal(0, 0.4, 35) + random.normal(0, np.hypot(sigma, 0.1)[:, None], (12, 35)))
+def test_two_camps_that_mirror_each_other_count_equally():
+    rising = np.exp(np.linspace(-1, 1, 20) + np.random.RandomState(1).normal(0, 0.05, (2, 20)))
+    found = conn(np.vstack([rising, rising[:, ::-1]]), np.full((4, 20), 0.05), seed=1)
+    np.testing.assert_allclose(found.index, found.index[::-1], rtol=0.03)
+    np.testing.assert_allclose(found.sigma[:2], found.sigma[2:], rtol=0.03)
+    assert found.cv[0] > 0.5
+
+
+def test_eight_members_give_back_their_process_errors():
+    random, sigma = np.random.RandomState(3), np.linspace(0.05, 0.9, 8)
+    index = np.exp(random.normal(0, 0.4, 25) + random.normal(0, np.hypot(sigma, 0.1)[:, None], (8, 25)))
     found = conn(index, np.full(index.shape, 0.1), seed=1)
-    assert ((found.sigma_limits[:, 0] < sigma) & (sigma < found.sigma_limits[:, 1])).sum() >= 10
+    assert ((found.sigma_limits[:, 0] < sigma) & (sigma < found.sigma_limits[:, 1])).sum() >= 7
     assert found.effective_draws > 10_000
 
 

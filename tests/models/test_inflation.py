@@ -6,6 +6,7 @@ import pytest
 
 from cpue_lib.diagnostics.comparison import compare_families
 from cpue_lib.diagnostics.residuals import residuals
+from cpue_lib.errors import CpueError
 from tests.models.helpers import MAIN, SETS, fit
 from tests.models.test_effects import R
 
@@ -103,6 +104,12 @@ def test_a_year_without_catch_has_no_index_and_moves_no_other():
     assert list(result.table["index"][:3]) == pytest.approx(
         list(inflated(sets, ["year"], ["year", "area"]).table["index"])
     )
+
+
+@pytest.mark.parametrize("family", ["poisson", "negative-binomial"])
+def test_a_catch_that_is_no_count_is_refused(family):
+    with pytest.raises(CpueError, match="not a whole number"):
+        inflated(INFLATED.assign(count=INFLATED["kg"]), family=family)
 
 
 def test_residuals_are_those_of_the_whole_mixture():
