@@ -7,6 +7,7 @@ later release, and are ignored. Rows and list items must match both ways.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from typing import Any
 
 from cpue_lib.results.revisions.snapshot import parse
@@ -14,6 +15,17 @@ from cpue_lib.results.revisions.snapshot import parse
 _ROW_KEYS = {"steps.csv": ("component", "step", "term")}  # other tables have a row for each year
 _WORDED = ("failed", "skipped")  # their values are sentences, which a release may reword
 _NOISE = ("checks.gradient.figure", "checks.hessian.figure")  # where a search stopped; their flags count
+_TINY = 1e-6  # the floor of an index, which may be tiny in its own units
+# A Laplace fit ends once it is within about 1e-5 standard errors of the maximum, and another machine's
+# rounding can make it end a step sooner or later. The first pattern that matches gives what is allowed.
+_ALLOWED_IN_A_SEARCH = {
+    "index.csv: *": 1e-5,
+    "covariance.csv: *": 1e-5,
+    "parts.json: spatial.regions.*": 1e-5,
+    "parts.json: spatial.fields.*": 1e-3,  # the likelihood can be nearly flat in these
+    "diagnostics.json: checks.*_range.figure": 1e-3,
+    "*": 1e-4,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +37,7 @@ class Value:
     refitted: Any
     difference: float | None  # relative; None unless both are numbers
     file: str = ""
+    allowed: float = 0.0  # a difference up to this agrees, whatever the tolerance
 
     @property
     def label(self) -> str:
@@ -37,9 +50,15 @@ class Value:
         return math.isclose(self.archived, number, rel_tol=tolerance)
 
     def agrees(self, tolerance: float) -> bool:
-        return bool(
-            self.archived == self.refitted if self.difference is None else self.difference <= tolerance
+        if self.difference is None:
+            return bool(self.archived == self.refitted)
+        return self.difference <= max(tolerance, self.allowed)
+
+    def of_a_search(self) -> "Value":
+        matching = (
+            most for pattern, most in _ALLOWED_IN_A_SEARCH.items() if fnmatchcase(self.label, pattern)
         )
+        return replace(self, allowed=next(matching))
 
 
 class _Absent:
@@ -57,8 +76,8 @@ def _values(file: str, old: Any, new: Any) -> Iterator[Value]:
         emptied = new and not old  # an empty record would agree with anything
         yield from _pair(None if emptied else old, new, "", floor=1.0)
         return
-    # An index may be tiny in its own units. Other results are of order one, or are noise around zero.
-    floor = 1e-6 if file == "index.csv" else 1.0
+    # Other results are of order one, or are noise around zero.
+    floor = _TINY if file == "index.csv" else 1.0
     before, after = (_by_key(rows, _ROW_KEYS.get(file, ("year",))) for rows in (old, new))
     for key in before | after:
         if key in before and key in after:
@@ -83,7 +102,7 @@ def _pair(old: Any, new: Any, where: str, floor: float) -> Iterator[Value]:
             if key in _WORDED and _is_worded(value) and _is_worded(other):
                 yield Value(f"{where}{key}", sorted(value), sorted(other), None)
             elif key != "format" and f"{where}{key}" not in _NOISE:
-                yield from _pair(value, other, f"{where}{key}.", floor)
+                yield from _pair(value, other, f"{where}{key}.", _TINY if key == "index" else floor)
     elif _is_records(old) and _is_records(new) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):
             yield from _pair(pair[0], pair[1], f"{where}{number}.", floor)

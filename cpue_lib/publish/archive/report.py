@@ -26,6 +26,7 @@ class Verification:
     lacking: list[str] = field(default_factory=list)  # withheld data that were not supplied
     obstacles: list[Problem] = field(default_factory=list)  # what else kept results from being compared
     values: dict[str, list[Value]] = field(default_factory=dict)  # by result file
+    searched: list[str] = field(default_factory=list)  # the indices that have a Laplace fit's allowances
     corrections: list[Correction] = field(default_factory=list)  # those that explain something here
     explained: set[Value] = field(default_factory=set)  # the changed values that they explain
     refusals: list[Problem] = field(default_factory=list)  # of data that a correction no longer reads
@@ -115,6 +116,8 @@ class Verification:
             return
         every = [value for values in self.values.values() for value in values]
         within = f"a relative tolerance of {self.tolerance:g}"
+        if self.searched:
+            within += f", or the wider ones of a Laplace fit for {some(list(map(repr, self.searched)))}"
         if count := sum(map(len, self.changed.values())):
             yield f"Results: {count:,} of {len(every):,} refitted values changed, at {within}"
         else:

@@ -26,6 +26,8 @@ from cpue_lib.results.revisions.first_rules import files_as_archived
 from cpue_lib.results.stored import REQUIRED
 from cpue_lib.survey.reading.source import Files
 
+_SEARCHED = {"random_effects", "smooths", "zero_inflation", "spatial"}  # the parts of a Laplace fit
+
 
 def verify(folder: Path, data: Sequence[Path] = (), tolerance: float = SAME) -> Verification:
     """`data` are the withheld survey files, or folders that hold them."""
@@ -161,19 +163,34 @@ def refit_archive(
 def _compare(archive: Archive, results: Mapping[str, IndexResult], found: Verification) -> None:
     for name, files in files_as_archived(archive, results).items():
         folder, values = archive.manifest.results[name], []
+        if found.tolerance >= SAME and _is_searched(name, results):
+            found.searched.append(name)
         for file in files:
             path = f"{folder}/{file}"
             if file in archive.names_in(folder):  # an earlier release may not have written it
                 try:
-                    found.values[path] = paired_values(
-                        file, archive.read(path), files[file], archive.place(path)
-                    )
-                    values += found.values[path]
+                    paired = paired_values(file, archive.read(path), files[file], archive.place(path))
                 except CpueError as error:
                     found.obstacles += error.problems
+                    continue
+                found.values[path] = (
+                    [one.of_a_search() for one in paired] if name in found.searched else paired
+                )
+                values += found.values[path]
         _explain(results[name], values, archive.manifest, found)
     with working("Fitting again with statsmodels"):
         found.second_fits = [one for result in results.values() for one in agreements(result)]
+
+
+def _is_searched(name: str, results: Mapping[str, IndexResult]) -> bool:
+    """A combination is as uncertain as its members."""
+    combine = results[name].analysis.combine
+    own = (
+        [str(one.index) for one in combine.indices.values() if one.index and not one.archive]
+        if combine
+        else []
+    )
+    return bool(_SEARCHED & results[name].parts.keys()) or any(_is_searched(one, results) for one in own)
 
 
 def _explain(result: IndexResult, values: list[Value], manifest: Manifest, found: Verification) -> None:

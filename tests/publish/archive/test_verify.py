@@ -169,6 +169,28 @@ def test_a_gradient_is_compared_by_its_flag_alone():
     assert [value.where for value in values] == ["checks.gradient.flagged"]
 
 
+def test_a_laplace_fit_may_end_a_step_away_but_no_further(tmp_path, cpue):
+    archive = freeze(
+        make_paper(tmp_path, ANALYSIS + "model: {family: poisson, random_effects: [year:area]}\n")
+    )
+    scale_index(archive, 1 + 5e-6)
+    done = cpue("verify", archive)
+    assert done.exit_code == 0 and "wider ones of a Laplace fit for 'all'" in done.stdout
+    assert verify(archive, tolerance=9e-7).differs
+    scale_index(archive, 1 + 2e-5)
+    assert [value.where for value in verify(archive).changed[f"{RESULTS}/index.csv"]] == ["year 2004, index"]
+
+
+def test_a_regions_index_is_held_closer_than_a_fields_range_even_in_tiny_units():
+    def stored(by):
+        return json_bytes(
+            {"spatial": {"fields": {"range": 50 * by}, "regions": {"N": {"index": [1e-5 * by]}}}}
+        )
+
+    values = paired_values("parts.json", stored(1), stored(1.0001), "parts.json")
+    assert [value.of_a_search().agrees(1e-6) for value in values] == [True, False]
+
+
 def test_a_second_fitter_that_disagrees_fails(archive, cpue, monkeypatch):
     assert cpue("verify", archive).stdout.count(" model: agrees (linear predictors within") == 2
     monkeypatch.setattr("cpue_lib.publish.rerun.refit._formula", lambda model: "present ~ year")
