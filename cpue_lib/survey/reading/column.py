@@ -108,4 +108,4 @@ class Column:
 
     @cached_property
     def likely_codes(self) -> list[float]:
-        return missing.likely_codes(self.values, self.cells.rows_of_each)
+        return missing.likely_codes(self.values, self.cells.codes)

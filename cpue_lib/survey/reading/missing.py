@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from cpue_lib.arrays import Floats, Ints, Mask
+from cpue_lib.arrays import Floats, Mask
 from cpue_lib.survey.reading.numbers import parse_numbers
 
 BLANKS = ("", ".", "#n/a", "n/a", "na", "nan", "null", "<na>", "nat")
@@ -25,8 +26,8 @@ def among(codes: list[str], texts: "pd.Series[str]", values: Floats) -> Mask:
     return np.asarray(same_text | np.isin(values, parse_numbers(listed, ".")))
 
 
-def likely_codes(values: Floats, rows: Ints) -> list[float]:
-    """The numbers made of nines that stand well apart from all the others. Each value fills some rows."""
+def likely_codes(values: Floats, of_rows: NDArray[np.signedinteger]) -> list[float]:
+    """The numbers made of nines that stand well apart from all the others. Each row has one of the values."""
     is_code = pd.Series(values).isin([*_SURE_CODES, *_NEGATIVE_CODES, *_POSITIVE_CODES]).to_numpy()
     if not is_code.any():
         return []
@@ -38,7 +39,7 @@ def likely_codes(values: Floats, rows: Ints) -> list[float]:
         if code < 0:
             is_likely = apart or code in _SURE_CODES
         else:  # one 99 may well be a large catch, and a column of 999 alone a real number of hooks
-            is_likely = apart and code > high > 0 and (code > 100 or rows[values == code].sum() > 1)
+            is_likely = apart and code > high > 0 and (code > 100 or (values == code)[of_rows].sum() > 1)
         if is_likely:
             likely.append(float(code))
     return likely

@@ -10,13 +10,17 @@ from cpue_lib.survey.reading.cells import Cells
 from cpue_lib.survey.reading.grid import Grid
 
 MANY_COPIES = 0.1  # of the rows
-SAMPLED_ROWS = 100_000
+SAMPLED_ROWS = 50_000
+HASHED_COLUMNS = 4
+_PRIME = 1_000_003
 
 
 def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
     """The positions among these rows of all that have an equal, and a number that the equal ones share."""
-    alike, group = np.arange(len(rows)), np.zeros(len(rows), np.intp)
-    for cells in sorted(grid.columns, key=_soonest):
+    columns = sorted(grid.columns, key=_soonest)
+    alike = _sharing_a_hash(columns[:HASHED_COLUMNS], rows)
+    group = np.zeros(len(alike), np.intp)
+    for cells in columns:
         if not alike.size:
             break
         codes = cells.codes[rows[alike]]
@@ -28,6 +32,18 @@ def equal_rows(grid: Grid, rows: Ints) -> tuple[Ints, Ints]:
         shared = np.bincount(group)[group] > 1
         alike, group = alike[shared], group[shared]
     return alike, group
+
+
+def _sharing_a_hash(columns: list[Cells], rows: Ints) -> Ints:
+    """A quick first sieve. Equal rows have equal hashes, and few others do."""
+    hashes = np.zeros(len(rows), np.int64)
+    for cells in columns:
+        if len(cells.written) < len(rows):
+            hashes *= _PRIME  # it may overflow
+            hashes += cells.written.factorize()[0][cells.codes[rows]]
+    ordered = np.sort(hashes)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.flatnonzero(pd.Series(hashes).isin(shared))
 
 
 def _soonest(cells: Cells) -> tuple[bool, int]:

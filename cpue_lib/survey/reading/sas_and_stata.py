@@ -54,6 +54,8 @@ def read_sas_or_stata(path: Path, encoding: str | None, name: str) -> Grid:
     for title in frame.columns:
         shown_as = about.original_variable_types.get(title) or ""
         if suffix == ".dta":
+            if about.readstat_variable_types[title] == "float":  # widened, 2.2 would be 2.2000000477
+                frame[title] = frame[title].astype(np.float32)
             readers.append(partial(_stata, frame[title], shown_as, about.variable_value_labels.get(title)))
         else:
             readers.append(partial(_sas, frame[title], shown_as.upper().rstrip("0123456789.")))

@@ -82,7 +82,9 @@ def test_sas_formats_that_do_not_suit_their_values(sas):
 def test_stata(scope_of, tmp_path):
     dates = pd.to_datetime(["2001-05-31 22:30", None])
     frame = pd.DataFrame(dict.fromkeys(("tc", "td", "tm", "tq", "tw"), dates))
-    frame = frame.assign(area=[2, 1], n=[1.5, np.nan], site=["Bahía", ""], count=pd.array([3, None], "Int32"))
+    frame = frame.assign(
+        area=[2, 1], n=np.float32([2.2, np.nan]), site=["Bahía", ""], count=pd.array([3, None], "Int32")
+    )
     kinds = {name: name for name in frame.columns[:5]}
     labels = {"area": {2: "North"}}
     frame.to_stata(
@@ -98,7 +100,7 @@ def test_stata(scope_of, tmp_path):
     ]
     assert values(scope, "hour(tc)") == [22.5, None]
     assert (names(scope, "area"), values(scope, "area")) == (["North", "1"], [2, 1])
-    assert (values(scope, "n"), values(scope, "count")) == ([1.5, None], [3, None])
+    assert (values(scope, "n"), values(scope, "count")) == ([2.2, None], [3, None])
     assert names(scope, "site") == ["Bahía", None]
 
 
