@@ -94,12 +94,15 @@ class MixedFit(Fit):
         return np.hstack([fixed, *(smooth.placed.columns_at(means) for smooth in self.smooths.values())])
 
     def design_at(self, points: Points) -> Matrix:
-        """A column for each of the engine's coefficients. An effect whose variables are not given is zero."""
-        own = {int(self.in_engine[0]): self.design.at_points(points)}
+        """A column for each of the engine's coefficients.
+
+        Without its variables among the points, a smooth stands at their mean and any other effect at zero.
+        """
+        own, size = {int(self.in_engine[0]): self.design.at_points(points)}, len(points["year"])
+        points = {name: np.full(size, self.design.codings[name].mean) for name in self.smooths} | {**points}
         for each in self.effects:
             if all(name in points for name in each.effect.variables):
                 own[each.where.start] = each.placed.columns_at(points)
-        size = len(points["year"])
         return _joined([own.get(s.start, csr_array((size, s.stop - s.start))) for s in self.engine.slices])
 
     def predictor(self) -> Predictor:

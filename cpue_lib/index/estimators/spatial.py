@@ -21,7 +21,7 @@ from cpue_lib.models.predictor import points_of
 from cpue_lib.models.result import Final
 from cpue_lib.models.rows import variables_of
 from cpue_lib.models.spatial.effect import PLACE, FieldEffect
-from cpue_lib.models.spatial.fields import PARAMETERS, Space
+from cpue_lib.models.spatial.fields import Space
 from cpue_lib.models.spatial.matern import Matern
 from cpue_lib.progress import working
 from cpue_lib.spec.families import ZERO
@@ -88,9 +88,7 @@ def run(task: Task) -> IndexResult:
 def _fields(finals: Mapping[str, Final], effect: FieldEffect, z: float) -> dict[str, FieldsFit]:
     """A component has none where all its sets were set aside."""
     return {
-        name: fields_fit(
-            final.fit.engine, final.fit.part_of(effect).number, PARAMETERS[effect.space.yearly], z
-        )
+        name: fields_fit(final.fit.engine, final.fit.part_of(effect).number, effect.space, z)
         for name, final in finals.items()
         if isinstance(final.fit, MixedFit)
     }

@@ -64,9 +64,12 @@ class JointFit:
 
 
 def joint_fits(finals: Mapping[str, Final]) -> list[JointFit]:
+    """Those with fields. A step of the step plot has none, and so no correction."""
+    mixed = [final.fit for final in finals.values() if isinstance(final.fit, MixedFit)]
+    with_fields = {id(fit.engine) for fit in mixed if fit.is_mixed}
     fits: dict[int, JointFit] = {}
     for name, final in finals.items():
-        if isinstance(fit := final.fit, MixedFit):
+        if isinstance(fit := final.fit, MixedFit) and id(fit.engine) in with_fields:
             own = JointFit(fit.engine, [], fit.scale / 2 if fit.family.logs_response else 0.0)
             fits.setdefault(id(fit.engine), own).components.append(name)
     return list(fits.values())

@@ -5,14 +5,17 @@ import numpy as np
 from cpue_lib.arrays import Floats
 from cpue_lib.index.spatial.result import FieldsFit, Interval
 from cpue_lib.models.penalized.fit import PenalizedFit
-from cpue_lib.models.spatial.fields import RANGE, RHO, SPATIAL_SD, YEARLY_SD
+from cpue_lib.models.spatial.fields import PARAMETERS, RANGE, RHO, SPATIAL_SD, YEARLY_SD, Space
 
 ZERO_SD = 2e-3  # on the link scale, so it moves no prediction by more than a fraction of a percent
 WIDEST_SE = 5.0  # with more, the limits of a logarithm say nothing
 
 
-def fields_fit(engine: PenalizedFit, block: int, names: tuple[str, ...], z: float) -> FieldsFit:
+def fields_fit(engine: PenalizedFit, block: int, space: Space, z: float) -> FieldsFit:
+    names = PARAMETERS[space.yearly]
     values = dict(zip(names, engine.parameters[block], strict=True))
+    if RHO in values and not (np.diff(space.years) % 2).any():  # even gaps between years hide its sign
+        values[RHO] = round(abs(values[RHO]), 4)
     at_zero = tuple(sd for sd in (SPATIAL_SD, YEARLY_SD) if sd in values and np.exp(values[sd]) < ZERO_SD)
     meaningless = {RHO} if YEARLY_SD in at_zero else set()
     if set(at_zero) == values.keys() - {RANGE, RHO}:

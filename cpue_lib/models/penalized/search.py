@@ -41,17 +41,17 @@ def minimize(problem: Problem, start: Floats, settled: float) -> Point:
     point = Point(problem, np.concatenate([start[:size], problem.start]), start)
     if not size and np.array_equal(*problem.bounds.T):
         return point
-    hessian, promised = None, np.inf
+    hessian, promised, trusted = None, np.inf, LONGEST / 2
     for iteration in range(MOST_ITERATIONS):
         free = free_values(point)
         with working(
             f"step {iteration + 1}, largest gradient {np.abs(point.gradient[free]).max(initial=0):.2g}"
         ):
-            if point.hessian.is_costly and promised > FAR:
+            if rough := point.hessian.is_costly and promised > FAR:
                 hessian = _positive(point.average_information(), free)
             elif hessian is None:
                 hessian = _positive(curvature(point, free, QUICK), free)
-            step = _newton_step(point, hessian, free)
+            step = _newton_step(point, hessian, free, trusted if rough else LONGEST)
             promised = -float(step @ point.gradient)
             better = _at_a_bound(point, step)
             if better is None and promised >= settled:
@@ -62,7 +62,7 @@ def minimize(problem: Problem, start: Floats, settled: float) -> Point:
             break
         same = np.array_equal(free, free_values(better))
         hessian = _updated(hessian, point, better, free) if same and iteration % 10 < 9 else None
-        point = better
+        point, trusted = better, _trusted(point, better, promised)
     raise FitFailure("no convergence")
 
 
@@ -110,11 +110,17 @@ def _positive(hessian: Floats, free: Mask) -> Floats:
     return hessian
 
 
-def _newton_step(point: Point, hessian: Floats, free: Mask) -> Floats:
+def _trusted(old: Point, new: Point, promised: float) -> float:
+    """How far the next step by the average information may go: less, if this one gained little."""
+    length = np.abs(new.outer - old.outer)[old.outer_size :].max(initial=0)
+    return float(np.clip(length * (2 if old.loss - new.loss > promised / 3 else 0.5), SHORT, LONGEST / 2))
+
+
+def _newton_step(point: Point, hessian: Floats, free: Mask, longest: float) -> Floats:
     """A parameter that meets a bound, or has gone the longest way, stops there while the others go on."""
     size, moving, step = point.outer_size, free.copy(), np.zeros(len(free))
     room = np.tile([-np.inf, np.inf], (len(free), 1))
-    room[size:] = np.clip(point.problem.bounds - point.outer[size:, None], -LONGEST, LONGEST)
+    room[size:] = np.clip(point.problem.bounds - point.outer[size:, None], -longest, longest)
     while moving.any():
         rest, slope = np.zeros(len(free)), point.gradient + hessian @ step
         rest[moving] = -np.linalg.solve(hessian[np.ix_(moving, moving)], slope[moving])
