@@ -15,7 +15,8 @@ from cpue_lib.spec.families import ZERO
 
 BOUNDLESS_CV = 50
 _REMEDIES = {
-    "inestimable": "Remove an interaction with an empty cell, or a term that other terms determine.",
+    "inestimable": "Remove an interaction with a cell that has no sets, no catch or no zeros, or a term that "
+    "other terms determine. With 'average: predictions' such an interaction can often stay.",
     "too large": "Remove an interaction, merge levels, or list the largest factor under 'random_effects'.",
 }
 _PLAINER_ZERO_PART = (

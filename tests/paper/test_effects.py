@@ -58,8 +58,9 @@ def test_the_words_give_each_sd_and_effective_df(tmp_path, undrawn):
     (effect,), (curve,), text = result.parts["random_effects"], result.parts["smooths"], text_of(tmp_path)
     assert "The final lognormal model also had a random intercept for boat." in text
     assert f"random intercepts was {effect.sd:.3f} for boat." in text
-    assert f"of the smooth were {curve.effective_df:.2f} for depth." in text
+    assert f"the smooth of depth had {curve.effective_df:.2f} effective degrees of freedom." in text
     assert "The lognormal model was fitted by restricted maximum likelihood" in text
+    assert "Laplace" not in text
     assert "Random effects were set to zero in the index." in text
     assert "sets out held the variances of the random effects at their estimates." in text
     assert "sets out held the penalty of the smooth at its estimate." in text

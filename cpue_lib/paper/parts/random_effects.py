@@ -36,6 +36,9 @@ def facts(part: RandomEffectsView, view: IndexView) -> dict[str, Any]:
         "terms": terms,
         "shared_terms": next(iter(terms.values())) if everywhere else None,
         "by_reml": [label for label, own in by_model.items() if own[0]["restricted"]],
+        "by_approximate_reml": [
+            label for label, own in by_model.items() if own[0]["restricted"] and not own[0]["normal"]
+        ],
         "by_ml": [label for label, own in by_model.items() if not own[0]["restricted"]],
         "unfitted": [
             component_label(view, name)
@@ -54,6 +57,7 @@ def _facts(effect: RandomEffectView, view: IndexView) -> dict[str, Any]:
         "label": term_label(view, effect.term),
         "model": component_label(view, effect.component),
         "restricted": effect.restricted,
+        "normal": view.analysis.model.traits.components[effect.component] == "lognormal",
         "sd": effect.sd,
     }
 
