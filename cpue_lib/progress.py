@@ -50,8 +50,8 @@ def _report(finished: threading.Event) -> None:
     start, pause = time.monotonic(), SECONDS_BETWEEN_LINES
     while not finished.wait(pause):
         seconds = time.monotonic() - start
-        names = ": ".join(description() for description in list(_under_way))
-        _say(f"... {names} ({seconds:.0f} s)")
+        if names := ": ".join(description() for description in list(_under_way)):  # it may just have ended
+            _say(f"... {names} ({seconds:.0f} s)")
         pause = min(max(SECONDS_BETWEEN_LINES, seconds / 4), 30)
 
 

@@ -20,6 +20,14 @@ INDICES = """indices:
 VIDEO = "year,index,cv\n2003,1.0,0.2\n2004,1.3,0.3\n2005,1.2,0.2\n2007,1.9,0.25\n"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def few_draws():
+    """No test here depends on the precision of a combination."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cpue_lib.index.conn.BATCHES", 2)
+        yield
+
+
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory):
     root = tmp_path_factory.mktemp("estimators")
