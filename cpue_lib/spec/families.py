@@ -25,6 +25,7 @@ class Traits:
     components: dict[str, str]  # each with its distribution, a key of models.families.DISTRIBUTIONS
     by_deviance: bool = False  # whether its models can be ranked by deviance/DF
     whole_numbers: bool = False  # whether the catch must be a count
+    fits_totals: bool = False  # whether each year's fitted catch is exactly its observed catch
 
 
 FAMILIES: dict[FamilyName, Traits] = {
@@ -33,7 +34,7 @@ FAMILIES: dict[FamilyName, Traits] = {
     ),
     "delta-gamma": Traits("delta-gamma", {BINOMIAL: "binomial", POSITIVE: "gamma"}, by_deviance=True),
     "negative-binomial": Traits("negative binomial", {COUNT: "negative-binomial"}, whole_numbers=True),
-    "poisson": Traits("Poisson", {COUNT: "poisson"}, whole_numbers=True),
+    "poisson": Traits("Poisson", {COUNT: "poisson"}, whole_numbers=True, fits_totals=True),
     "tweedie": Traits("Tweedie", {COUNT: "tweedie"}),
     "zero-inflated-negative-binomial": Traits(
         "zero-inflated negative binomial",

@@ -88,8 +88,9 @@ def test_an_index_of_year_alone_cannot_cover_and_the_totals_go_in_its_place(tmp_
     assert view.withheld.totals and np.isnan([view.sets.n, view.sets.catch, view.sets.read]).all()
 
 
-def test_a_balanced_poisson_index_cannot_cover_either(tmp_path):
-    sets = observed().assign(area=lambda frame: np.where(frame["id"] % 2, "north", "south"))
+@pytest.mark.parametrize("every", [2, 7], ids=["balanced", "unbalanced"])
+def test_a_poisson_index_cannot_cover_either(tmp_path, every):
+    sets = observed().assign(area=lambda frame: np.where(frame["id"] % every, "north", "south"))
     model = {"family": "poisson", "selection": "none", "terms": {"count": ["area"]}}
     view = views_of(confidential(tmp_path, sets, model=model))["all"]
     assert view.withheld.years == (THIN_YEAR,) and view.withheld.totals

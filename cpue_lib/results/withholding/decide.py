@@ -60,9 +60,11 @@ def decide(spec: Spec, results: Mapping[str, IndexResult], names: VesselNames) -
     animals = Ledger.of([(name, _animals(result, records[name])) for name, result in guarded.items()])
     means = dict(_weighted_means(sets, guarded))
     bare = [name for name, result in guarded.items() if _is_its_totals(result)]
-    years = {name: _years(sets, guarded[name], means.get(name)) for name in bare}
+    # With the design, such a model's index for a covering year could be solved for that year's catch.
+    first = [name for name, one in guarded.items() if name in bare or one.analysis.model.traits.fits_totals]
+    years = {name: _years(sets, guarded[name], means.get(name)) for name in first}
     totals = {name: sets.withhold(name, np.zeros(len(own), np.intp), 1)[0] for name, own in records.items()}
-    years |= {name: _years(sets, result) for name, result in guarded.items() if name not in bare}
+    years |= {name: _years(sets, result) for name, result in guarded.items() if name not in first}
     for name, result in guarded.items():
         survey, levels = result.survey, {"year": years[name]}
         for variable in list(survey.variables)[1:]:
