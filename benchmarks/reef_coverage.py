@@ -23,7 +23,7 @@ from data.committed import FOLDER
 from data.designs import reef_logbook, reef_traps
 from data.simulation import Simulation
 
-FIRST_ROW = 2  # the number of a table's first row of data
+FIRST_ROW = 1  # the number of a data frame's first row
 _PLAIN_COUNTS = {"family": "negative-binomial", "terms": {"count": ["year", "region", "depth", "bottom"]}}
 STUDIES: list[tuple[Simulation, str, dict[str, Any]]] = [  # each with what it changes in the example's model
     (reef_traps.DESIGN, "Zero-inflated, as in the example", {}),
@@ -48,7 +48,7 @@ def replicate(design: Simulation, changes: dict[str, Any], seed: int) -> Floats 
 
 
 @click.command(help=__doc__)
-@click.option("--replicates", default=200, show_default=True, type=click.IntRange(2))
+@click.option("--replicates", default=100, show_default=True, type=click.IntRange(2))
 def main(replicates: int) -> None:
     rows = []
     for design, method, changes in STUDIES:
