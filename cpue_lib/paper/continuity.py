@@ -1,6 +1,7 @@
 """The section that sets each index against its earlier version: what changed, a table and an overlay."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from cpue_lib.paper.catalogue import Float, label_suffixes
@@ -26,7 +27,7 @@ def section(
     for one, context, floats in _comparisons(study, facts, words):
         for name, item in floats.items():
             context |= {name: write(item), f"{name}_ref": Markdown(f"@{item.label}")}
-        parts.append(words.markdown("continuity-index", **context))
+        parts.append(words.markdown("continuity-index", **context, text=partial(words.markdown, **context)))
         doubts += [div(".cpue-warning", escape(note)) for note in one.notes]
     return Markdown("\n\n".join([*doubts, words.markdown("continuity", parts=parts)]) if parts else "")
 

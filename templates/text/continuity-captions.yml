@@ -1,4 +1,4 @@
-# The phrases of the comparison with an earlier index. Its paragraphs are in continuity-index.md.
+# The phrases of the comparison with an earlier index. continuity-index.md gathers its paragraphs.
 
 earlier: >-
   {% if previous.archived %}
