@@ -8,7 +8,7 @@ fields.spatial_sd: SD of the spatial field
 fields.yearly_sd: SD of the yearly fields
 fields.rho: Correlation between years, ρ
 
-totals.caption: The index with its total over the grid, before its correction, and without fields.
+totals.caption: The index and its total over the grid, beside the uncorrected and the non-spatial index.
 totals.note: >-
   Indices are in {{ units }}.
   Total: the index times the grid’s area in km²; it is an abundance only if the index is per km².
