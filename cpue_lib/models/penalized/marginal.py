@@ -72,7 +72,7 @@ class Conditional:
 
         def slopes(parameters: Floats) -> Floats:
             of_kernel = [slope.value.sum() for slope in likelihood.slopes(eta, parameters)]
-            return -(of_kernel + likelihood.constant(parameters)[1])
+            return -np.add(of_kernel, likelihood.constant(parameters)[1])
 
         here, steps = slopes(self.of_family), DIFFERENCE * np.eye(len(self.of_family))
         return np.reshape([slopes(self.of_family + step) - here for step in steps], steps.shape) / DIFFERENCE

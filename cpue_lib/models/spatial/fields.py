@@ -79,7 +79,7 @@ class Fields:
         """|A ⊗ Q| = |A|^m·|Q|^k, for m vertices and k fields."""
         within, size = self.space.matern.at(parameters[0]), self.space.matern.size
         between, slopes = self._between_fields(parameters)
-        inverse = np.linalg.inv(between)
+        inverse = np.asarray(np.linalg.inv(between), float)
         return Prior(
             _kronecker(between, within.matrix),
             [_kronecker(between, within.slope), *(_kronecker(slope, within.matrix) for slope in slopes)],

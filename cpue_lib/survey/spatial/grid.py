@@ -1,6 +1,6 @@
 """The cells over which predictions are averaged, with their areas, covariates and regions."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -17,6 +17,7 @@ from cpue_lib.spec.fields import SetColumn
 from cpue_lib.spec.spatial import Outline, Spatial, X, Y
 from cpue_lib.survey.frame import Frame, read_frame
 from cpue_lib.survey.reading.source import Files
+from cpue_lib.survey.reading.table import place_of_rows
 from cpue_lib.survey.result import Survey, Variable
 from cpue_lib.survey.spatial import cells
 from cpue_lib.survey.spatial.outlines import Area
@@ -25,6 +26,7 @@ from cpue_lib.survey.spatial.positions import Positions
 
 MOST_CELLS = 500_000
 _MOST_SQUARES = 10_000_000  # in the box around an automatic grid
+_BEYOND = 0.1  # of a covariate's sampled range: how far outside it a cell may lie without a warning
 _AUTOMATIC = "the automatic grid"
 _AREA = "the area"
 
@@ -65,9 +67,11 @@ class GridReader:
         if self.spatial.grid.file:
             frame = self._from_file(terms, wanted)
             centre, area, layout = self._centres(frame), frame.numbers[_AREA], Layout("file")
+            self._require_km2(area, centre)
+            frame = replace(frame, warnings=(*frame.warnings, *self._beyond_the_sets(frame)))
         else:
             centre, side, layout = self._automatic_cells()
-            frame, area = self._at_positions(centre, wanted), np.full(len(centre), side**2)
+            frame, area = self._at_positions(centre, terms, wanted), np.full(len(centre), side**2)
         regions = {name: self._region(name, centre, frame) for name in self.spatial.regions}
         return Grid(centre, area, frame.variables, regions, layout, frame)
 
@@ -84,7 +88,7 @@ class GridReader:
         degrees = {name: SetColumn(Expression(name, self.place)) for name in ("longitude", "latitude")}
         columns = (self.spatial.set_columns() or degrees) | {_AREA: SetColumn(options.area)} | self._rules()
         read = partial(read_frame, options, self.analysis, self.survey, self.files, self.place)
-        frame = read(terms=(), optional=wanted, columns=columns)
+        frame = read(terms=(), optional=wanted, unsampled=set(wanted) - set(terms), columns=columns)
         if lacking := [name for name in terms if name not in frame.variables]:
             raise CpueError(*map(self._lacks, lacking))
         if (empty := frame.numbers[_AREA] <= 0).any():
@@ -108,8 +112,29 @@ class GridReader:
         if not (self.sets.projected and self.sets.plane):
             return centre
         if (impossible := (np.abs(centre[:, 0]) > 360) | (np.abs(centre[:, 1]) > 90)).any():
-            raise frame.refuse(impossible, "the position is not on the globe", "Give decimal degrees.")
+            remedy = "Give decimal degrees, and check that the two columns are not swapped."
+            raise frame.refuse(impossible, "the position is not on the globe", remedy)
         return self.sets.plane.km(centre)
+
+    def _require_km2(self, area: Floats, centre: Floats) -> None:
+        width = cells.extent(np.vstack([centre, self.sets.km]))
+        if area.sum() > (2 * width) ** 2:
+            cause = f"the cells' areas add up to {area.sum():,.0f} km², but all lie within {width:,.0f} km"
+            raise refuse(self.spatial.grid.file, cause, "Give 'area' in km², as in 'area: m2 / 1000000'.")
+
+    def _beyond_the_sets(self, frame: Frame) -> Iterator[Problem]:
+        """A covariate in another unit, or with another sign, would give a wrong index without a word."""
+        for name, variable in frame.variables.items():
+            if variable.values is None or (sampled := self.survey.variables[name].values) is None:
+                continue
+            low, high, values = sampled.min(), sampled.max(), variable.values[variable.codes]
+            slack = _BEYOND * (high - low)
+            if (far := (values < low - slack) | (values > high + slack)).any():
+                cause = (
+                    f"'{name}' lies well beyond the sets' {low:g} to {high:g}, so its effect is extrapolated."
+                )
+                remedy = "Check its unit and its sign, or delete the cells that the survey does not reach."
+                yield Problem(place_of_rows(frame.file, frame.row[far]), cause, remedy)
 
     def _require_count(self, count: int) -> None:
         if not count:
@@ -149,7 +174,7 @@ class GridReader:
             self._require_count(len(centre))
         return centre, side, Layout("outline" if options.outline else "sampled", side, gap, left_out)
 
-    def _at_positions(self, centre: Floats, terms: list[str]) -> Frame:
+    def _at_positions(self, centre: Floats, terms: list[str], wanted: list[str]) -> Frame:
         """The terms and regions that follow from position alone, as from a table with the sets' columns."""
         named = [(self.spatial.x, centre[:, 0]), (self.spatial.y, centre[:, 1])]
         if plane := self.sets.plane:
@@ -160,7 +185,7 @@ class GridReader:
         files = Files(self.files.locate, {_AUTOMATIC: table})
         read = partial(read_frame, DataFile(file=_AUTOMATIC), self.analysis, self.survey, files, self.place)
         try:
-            return read(terms=(), optional=terms, columns=self._rules())
+            return read(terms=(), optional=wanted, unsampled=set(wanted) - set(terms), columns=self._rules())
         except CpueError as error:
             remedy = (
                 "That grid knows only positions. Give it an outline, list the term under 'spatial.held', "

@@ -89,6 +89,15 @@ def test_an_all_positive_level_of_a_held_factor_counts_at_its_share():
     )
 
 
+def test_a_random_effect_is_zero_in_the_cells_of_a_level_without_sets():
+    content = analysis(spatial=SPATIAL_ONLY, random_effects=["vessel"])
+    given, plain = (
+        fitted(content, grid=grid).parts["spatial"].grid.density
+        for grid in (GRID.assign(vessel=np.where(GRID["y"] < 50, "Boat 1", "New boat")), GRID)
+    )
+    np.testing.assert_array_equal(np.isclose(given, plain), np.tile(GRID["y"] > 50, (6, 1)))
+
+
 def test_a_held_smooth_stands_at_the_mean_of_its_covariate():
     factors = {"depth": {"from": "depth", "continuous": "smooth"}}
     humped = SETS.assign(fish=np.round((1 + SETS["fish"]) * 9 * np.exp(-(((SETS["depth"] - 50) / 20) ** 2))))

@@ -85,6 +85,13 @@ def changed(table, row, **values):
     return table
 
 
+def test_a_covariate_well_beyond_the_sets_gets_a_warning():
+    content = analysis(terms=["depth"])
+    assert not domain(content).grid.frame.warnings
+    (warning,) = domain(content, grid=changed(GRID, 2, depth=-40)).grid.frame.warnings
+    assert str(warning).startswith("grid.csv, row 3: 'depth' lies well beyond the sets'")
+
+
 def test_a_set_without_a_position_is_removed_and_counted():
     survey = read_surveys(*opened(automatic(), sets=changed(SETS, 3, lat=np.nan)))["all"]
     assert [(one.subject, one.count) for one in survey.account.removals] == [("position", 1)]
@@ -102,6 +109,7 @@ def test_a_set_without_a_position_is_removed_and_counted():
             "row 8: .*no value for 'depth'",
         ),
         (analysis(), {"grid": changed(GRID, 1, km2=0)}, "row 2: the cell's area is zero"),
+        (analysis(), {"grid": GRID.assign(km2=1e8)}, "add up to 10,000,000,000 km².*\n.*in km²"),
         (analysis(), {"grid": pd.concat([GRID, GRID])}, "position of an earlier one"),
         (analysis(), {"triangles": TRIANGLES - 1}, "does not exist\n.*counted from 1 to 64"),
         (analysis(), {"triangles": changed(TRIANGLES, 0, a=1, b=2, c=3)}, "row 1: the triangle has no area"),
