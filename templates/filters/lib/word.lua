@@ -48,7 +48,7 @@ function write.landscape(blocks)
 end
 
 function write.equation(label, number, maths)
-  maths.text = ("%s \\text{\u{2003}\u{2003}(%s)}"):format(maths.text, number)
+  maths.text = ("%s \\qquad\\text{(%s)}"):format(maths.text, number)
   return anchored(label, { maths })
 end
 
