@@ -86,7 +86,8 @@ def _draw_mesh(maps: Maps, sets: str, sheet: Sheet) -> None:
         sheet.label(axes, "x (km)", "y (km)")
     triangles = PolyCollection(list(maps.triangles), facecolor="none", edgecolor=GREY, linewidth=0.3)
     axes.add_collection(triangles).set_zorder(3.5)
-    keys: dict[str, Any] = {"Mesh": Patch(facecolor="none", edgecolor=GREY), "Grid": Patch(color=LIGHT)}
+    shaded = "Squares shown" if maps.sets is None else "Grid"
+    keys: dict[str, Any] = {"Mesh": Patch(facecolor="none", edgecolor=GREY), shaded: Patch(color=LIGHT)}
     if maps.sets is not None:
         size = np.clip(80 / math.sqrt(len(maps.sets)), 0.7, 3)
         style: dict[str, Any] = {"color": ACCENT, "markeredgewidth": 0, "linestyle": "", "marker": "o"}
