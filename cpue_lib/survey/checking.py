@@ -50,7 +50,7 @@ def check_methods(
         if analysis.model.spatial:
             domain = read_domain(analysis, surveys[name], files, spec.place(name))
             lines += [f"Index '{name}': spatial", *domain.describe()]
-            warnings += domain.grid.frame.warnings
+            warnings += domain.warnings
         if analysis.combine:
             members = outside_members(spec, name, files)
             if len(members) == len(analysis.combine.indices):

@@ -78,7 +78,7 @@ def run(task: Task) -> IndexResult:
         effects={term: all(name in ("year", *cells) for name in term) for term in random},
         exact=effect.exact,
     )
-    account = replace(survey.account, warnings=survey.account.warnings + domain.grid.frame.warnings)
+    account = replace(survey.account, warnings=survey.account.warnings + domain.warnings)
     result = replace(plain, sets=replace(survey, account=account), components=results, refitter=refitter)
     return replace(
         result.with_estimate(grid.whole.estimate), parts=parts_of(components, finals) | {"spatial": part}

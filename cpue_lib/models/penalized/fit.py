@@ -68,7 +68,7 @@ class PenalizedFit:
     at_bound: list[Mask]  # by block, then for the family
     restricted: bool
     neg2ll: float
-    gradient: float  # the largest, among the values that were free
+    gradient: float  # the largest, among the values that were free, with β in standard errors
     edf: list[float]  # by block: its effective degrees of freedom
     determinant_slope: Floats  # ∂ln|H|/∂c
     covariance: Covariance
@@ -112,7 +112,7 @@ def fit_penalized(
         at_bound,
         problem.restricted,
         2 * point.loss,
-        float(np.abs(point.gradient[free]).max(initial=0)),
+        _largest_gradient(point, free),
         _effective_df(point.hessian, point.given.priors),
         point.determinant_slope,
         Covariance(point.hessian, point.jacobian, _outer_covariance(point, uncertain, care)),
@@ -125,6 +125,13 @@ def with_weights(problem: Problem, fit: PenalizedFit, weight: Floats, scale: flo
     hessian = Hessian(problem, range(len(problem.parts)), weight[None, None], priors)
     covariance = Covariance(hessian, fit.covariance.jacobian, np.zeros(fit.covariance.outer.shape), scale)
     return replace(fit, edf=_effective_df(hessian, priors), covariance=covariance)
+
+
+def _largest_gradient(point: Point, free: Mask) -> float:
+    """A coefficient is measured in its standard error, so that a covariate's unit does not matter."""
+    gradient = point.gradient.copy()
+    gradient[: point.outer_size] /= np.sqrt(np.maximum(point.information().diagonal(), 1))
+    return float(np.abs(gradient[free]).max(initial=0))
 
 
 def _effective_df(hessian: Hessian, priors: Mapping[int, Prior]) -> list[float]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpue_lib.arrays import Floats
-from cpue_lib.errors import refuse, some
+from cpue_lib.errors import Problem, refuse, some
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.opening import open_table
 from cpue_lib.survey.reading.source import Files
@@ -20,6 +20,10 @@ class Coordinates:
         self.file = options.file
         self.table = open_table(options, [], [], [], files, place)
         self.names = [name for name in self.table.columns.grid.names if name]  # R leaves row names untitled
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return list(self.table.columns.notes)
 
     def find(self, wanted: Names) -> Floats | None:
         """None where the table lacks one of the columns."""

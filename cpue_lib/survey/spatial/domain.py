@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
-from cpue_lib.errors import counted, refuse
+from cpue_lib.errors import Problem, counted, refuse
 from cpue_lib.spec.analysis import Analysis
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.result import Survey
@@ -29,6 +29,7 @@ class Domain:
     grid: Grid
     at_sets: Located
     at_cells: Located
+    warnings: tuple[Problem, ...]
 
     def sets_in(self, region: str) -> Mask:
         """The sets whose nearest cell is one of the region's."""
@@ -49,12 +50,13 @@ def read_domain(analysis: Analysis, survey: Survey, files: Files, place: str) ->
     spatial = analysis.model.spatial
     assert spatial is not None
     sets = positions_of(analysis, survey, place)
-    grid = GridReader(spatial, analysis, survey, sets, files, place).read(*_wanted(analysis))
+    reader = GridReader(spatial, analysis, survey, sets, files, place)
+    grid = reader.read(*_wanted(analysis))
     room = Room.of(analysis.model, spatial.yearly, survey)
     if spatial.mesh.vertices and spatial.mesh.triangles:
-        mesh = read_mesh(spatial.mesh.vertices, spatial.mesh.triangles, sets, files, place)
+        mesh, of_mesh = read_mesh(spatial.mesh.vertices, spatial.mesh.triangles, sets, files, place)
     else:
-        mesh = _automatic_mesh(spatial.mesh.spacing, sets.km, grid.centre, room, place)
+        mesh, of_mesh = _automatic_mesh(spatial.mesh.spacing, sets.km, grid.centre, room, place), []
     room.require(len(mesh), place)
     at_sets, at_cells = mesh.locate(sets.km), mesh.locate(grid.centre)
     remedy = "Check that both have the same projection and unit, or extend the mesh."
@@ -67,7 +69,8 @@ def read_domain(analysis: Analysis, survey: Survey, files: Files, place: str) ->
             raise grid.frame.refuse(at_cells.outside, cause, remedy)
         raise refuse(place, cause, "Extend the mesh, or give the grid an outline that lies within it.")
     _require_overlap(at_sets, at_cells, place)
-    return Domain(sets, mesh, not spatial.mesh.vertices, mesh.spacing_at(at_sets), grid, at_sets, at_cells)
+    spacing, warnings = mesh.spacing_at(at_sets), tuple(dict.fromkeys(reader.warnings + of_mesh))
+    return Domain(sets, mesh, not spatial.mesh.vertices, spacing, grid, at_sets, at_cells, warnings)
 
 
 def _wanted(analysis: Analysis) -> tuple[list[str], list[str]]:

@@ -1,7 +1,7 @@
 """The cells over which predictions are averaged, with their areas, covariates and regions."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
@@ -59,6 +59,7 @@ class GridReader:
     sets: Positions
     files: Files
     place: str
+    warnings: list[Problem] = field(default_factory=list)  # gathered while reading
 
     def read(self, terms: Collection[str], optional: Collection[str]) -> Grid:
         """A file must give each of the terms that is not held. The automatic grid gives those that it can."""
@@ -68,10 +69,11 @@ class GridReader:
             frame = self._from_file(terms, wanted)
             centre, area, layout = self._centres(frame), frame.numbers[_AREA], Layout("file")
             self._require_km2(area, centre)
-            frame = replace(frame, warnings=(*frame.warnings, *self._beyond_the_sets(frame)))
+            self.warnings.extend(self._beyond_the_sets(frame))
         else:
             centre, side, layout = self._automatic_cells()
             frame, area = self._at_positions(centre, terms, wanted), np.full(len(centre), side**2)
+        self.warnings.extend(frame.warnings)
         regions = {name: self._region(name, centre, frame) for name in self.spatial.regions}
         return Grid(centre, area, frame.variables, regions, layout, frame)
 
@@ -147,7 +149,9 @@ class GridReader:
         if self.sets.plane is None:
             remedy = "Name 'data.latitude' and 'data.longitude', or use a grid file or a 'where' rule."
             raise refuse(self.place, "an outline is in degrees, and the sets have no such positions", remedy)
-        return Area(outline, self.sets.plane, self.files, self.place)
+        area = Area(outline, self.sets.plane, self.files, self.place)
+        self.warnings.extend(area.warnings)
+        return area
 
     def _automatic_cells(self) -> tuple[Floats, float, Layout]:
         options, km = self.spatial.grid, self.sets.km

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpue_lib.arrays import Floats, Mask
-from cpue_lib.errors import refuse
+from cpue_lib.errors import Problem, refuse
 from cpue_lib.files import read_text
 from cpue_lib.spec.data import DataFile
 from cpue_lib.spec.spatial import Outline
@@ -25,8 +25,15 @@ class Area:
 
     def __init__(self, outline: Outline, plane: Plane, files: Files, place: str) -> None:
         self.plane = plane
+        self.warnings: list[Problem] = []
         source = outline.file.file if outline.file else place
-        polygons = _read(outline.file, files, place) if outline.file else [[np.array(outline.corners)]]
+        if outline.file is None:
+            polygons = [[np.array(outline.corners)]]
+        elif source.lower().endswith((".json", ".geojson")):
+            polygons = _read_geojson(outline.file, files)
+        else:
+            table = Coordinates(outline.file, files, place)
+            polygons, self.warnings = [[table.required(DEGREES)]], table.warnings
         self.polygons = [[plane.unwrapped(_checked(ring, source)) for ring in rings] for rings in polygons]
 
     def holds(self, km: Floats) -> Mask:
@@ -49,9 +56,7 @@ def _checked(ring: Floats, source: str) -> Floats:
     return ring
 
 
-def _read(options: DataFile, files: Files, place: str) -> list[Polygon]:
-    if not options.file.lower().endswith((".json", ".geojson")):
-        return [[Coordinates(options, files, place).required(DEGREES)]]
+def _read_geojson(options: DataFile, files: Files) -> list[Polygon]:
     remedy = "Export the outline from your GIS as GeoJSON polygons."
     text = read_text(files.locate(options.file))
     try:

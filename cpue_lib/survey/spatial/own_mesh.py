@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpue_lib.arrays import Floats, Ints, Mask
-from cpue_lib.errors import refuse
+from cpue_lib.errors import Problem, refuse
 from cpue_lib.spec.data import DataFile
 from cpue_lib.survey.reading.source import Files
 from cpue_lib.survey.spatial.columns import DEGREES, KM, Coordinates
@@ -13,7 +13,10 @@ from cpue_lib.survey.spatial.positions import Positions
 _FLAT = 1e-9  # a triangle's area over the square of its longest side
 
 
-def read_mesh(vertices: DataFile, triangles: DataFile, sets: Positions, files: Files, place: str) -> Mesh:
+def read_mesh(
+    vertices: DataFile, triangles: DataFile, sets: Positions, files: Files, place: str
+) -> tuple[Mesh, list[Problem]]:
+    """The mesh, and the warnings from reading its tables."""
     of_vertices, of_triangles = Coordinates(vertices, files, place), Coordinates(triangles, files, place)
     points = _points(of_vertices, sets)
     mesh = Mesh(points, _corners(of_triangles, len(points)))
@@ -27,7 +30,7 @@ def read_mesh(vertices: DataFile, triangles: DataFile, sets: Positions, files: F
     if (unused := ~np.isin(np.arange(len(mesh)), mesh.triangles)).any():
         remedy = "Add its triangles, or delete it and renumber the vertices after it."
         raise of_vertices.table.refuse(unused, "the vertex belongs to no triangle", remedy)
-    return mesh
+    return mesh, of_vertices.warnings + of_triangles.warnings
 
 
 def _points(vertices: Coordinates, sets: Positions) -> Floats:

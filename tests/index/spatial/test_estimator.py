@@ -47,7 +47,10 @@ def test_catches_without_a_pattern_give_about_the_plain_index(seed):
 
 
 def test_a_sound_fit_has_no_flag_and_each_fault_has_its_own():
-    assert flags(fitted(analysis("negative-binomial"))) == set()
+    in_mm = {
+        name: table.assign(depth=1000 * table["depth"]) for name, table in (("sets", SETS), ("grid", GRID))
+    }
+    assert flags(fitted(analysis("negative-binomial", terms=["depth"]), **in_mm)) == set()
     random = np.random.RandomState(1)
     trend = SETS.assign(fish=np.round(200 * SETS["hooks"] * np.exp(SETS["x"] / 40)))
     assert "long_range" in flags(fitted(analysis(spatial=SPATIAL_ONLY), sets=trend))

@@ -87,9 +87,17 @@ def changed(table, row, **values):
 
 def test_a_covariate_well_beyond_the_sets_gets_a_warning():
     content = analysis(terms=["depth"])
-    assert not domain(content).grid.frame.warnings
-    (warning,) = domain(content, grid=changed(GRID, 2, depth=-40)).grid.frame.warnings
+    assert not domain(content).warnings
+    (warning,) = domain(content, grid=changed(GRID, 2, depth=-40)).warnings
     assert str(warning).startswith("grid.csv, row 3: 'depth' lies well beyond the sets'")
+
+
+def test_warnings_from_the_tables_of_a_mesh_and_an_outline_are_passed_on():
+    turn = np.linspace(0, 6, 60)
+    corners = changed(pd.DataFrame({"lon": np.cos(turn) - 85.5, "lat": np.sin(turn) + 27.5}), 30, lat=-9)
+    content = automatic(grid={"outline": "corners.csv", "cell": 20}, mesh={"spacing": 200})
+    assert "corners.csv" in domain(content, corners=corners).warnings[0].place
+    assert "vertices.csv" in domain(analysis(), vertices=changed(VERTICES, 0, x=-999)).warnings[0].place
 
 
 def test_a_set_without_a_position_is_removed_and_counted():
