@@ -83,7 +83,7 @@ def rows(saved: list[dict[str, Any]]) -> Iterator[list[object]]:
 
 
 @click.command(help=__doc__)
-@click.option("--replicates", default=40, show_default=True, type=click.IntRange(2))
+@click.option("--replicates", default=50, show_default=True, type=click.IntRange(2))
 @click.option("--out", default="_output/coverage", show_default=True, type=click.Path(path_type=Path))
 def main(replicates: int, out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)
