@@ -45,8 +45,8 @@ def given(value: float) -> str:
 def percent(share: float) -> str:
     """Never 0.0% or 100.0% for a share that is neither, but for rounding error."""
     decimals = 1
-    if math.isfinite(share):
-        share = round(share, 6)
+    if math.isfinite(share) and round(abs(share), 6) in (0, 1):
+        share = round(share)
     while decimals < 6 and 0 < abs(share) < 1 and round(100 * abs(share), decimals) in (0, 100):
         decimals += 1
     return fixed(100 * share, decimals) + "%" if math.isfinite(share) else fixed(share)

@@ -32,6 +32,7 @@ def test_small_and_extreme_values():
     assert [numbers.p_value(p) for p in (0.00009, 0.0001, 0.5)] == ["<0.0001", "0.0001", "0.5000"]
     assert [numbers.percent(s) for s in (0.0002, 0.9999, 1, 0)] == ["0.02%", "99.99%", "100.0%", "0.0%"]
     assert [numbers.percent(s) for s in (3e-16, -2e-11, 1 - 1e-15)] == ["0.0%", "0.0%", "100.0%"]
+    assert [numbers.percent(s) for s in (3.518e-5, 0.1225004)] == ["0.004%", "12.3%"]  # rounded only once
     assert numbers.fixed(-0.0001, 2) == "0.00"
     assert [numbers.given(x) for x in (0.001, 100, 1e-7)] == ["0.001", "100", "0.0000001"]
 
