@@ -106,11 +106,22 @@ def test_the_paper_names_thin_strata_and_its_rules(tmp_path, undrawn, estimator)
     assert ("{#fig-stratified-mean" in text) == ("binomial" in text) == (estimator == "model")
 
 
-def test_a_stratum_of_two_vessels_is_withheld_with_a_second(tmp_path, undrawn):
-    sets = simulate()
+def withheld_strata(folder, sets, areas):
+    """When two vessels alone fish in the west."""
     sets.loc[sets["area"] == "west", "boat"] = np.where(sets.query("area == 'west'")["id"] % 2, "Y", "Z")
-    model = {"estimator": "stratified-mean", "strata": {"factor": "area", "areas": AREAS}}
-    paper = Paper(write_analysis(tmp_path, sets, {"vessel": "boat"}, model=model))
+    model = {"estimator": "stratified-mean", "strata": {"factor": "area", "areas": areas}}
+    paper = Paper(write_analysis(folder, sets, {"vessel": "boat"}, model=model))
     (strata,) = (table for table in paper.tables() if table.label == "tbl-strata")
-    withheld = [row[0] for row in strata.cells() if row[3:] == ["W"] * 3]
+    return [row[0] for row in strata.cells() if row[3:] == ["W"] * 3]
+
+
+def test_a_stratum_of_two_vessels_is_withheld_with_a_second(tmp_path, undrawn):
+    sets = simulate(per_year=160)
+    sets.loc[(sets["area"] == "north") & (sets["depth"] > 27), "area"] = "east"
+    withheld = withheld_strata(tmp_path, sets, AREAS | {"east": 200})
     assert "west" in withheld and len(withheld) == 2
+
+
+def test_of_only_three_strata_none_can_be_shown(tmp_path, undrawn):
+    """Each year's two means would cancel one stratum, and the total shown another, leaving the west."""
+    assert withheld_strata(tmp_path, simulate(), AREAS) == list(AREAS)
