@@ -1,8 +1,8 @@
-"""Times whole processes of cpue-lib and of R, with empty caches, and prints the table of docs/speed.md.
+"""Times whole processes of cpue-lib and of R, with empty caches, and prints the rows of docs/speed.md.
 
     python -m benchmarks.speed
 
-It needs Linux or macOS, the real surveys in ../shared, and R with glmmTMB, lme4 and emmeans.
+It needs Linux or macOS, the real surveys in ../shared, and R with glmmTMB, lme4, mgcv and emmeans.
 To add rows, add a module to benchmarks/timings/.
 """
 
