@@ -86,12 +86,21 @@ def _presence(survey: Survey, options: Targeting, place: str) -> Mask:
 
 
 def _independent(present: Mask, place: str) -> Ints:
-    """The species that add something to an intercept and to one another."""
+    """The species that add something to an intercept and to those listed before them.
+
+    They are tried in turn: given all at once, rounding would decide which of two equals stays.
+    """
     centred = present - present.mean(axis=0)
     if not centred.any():
         raise refuse(place, "every species is found in every set", "List species that tell the sets apart.")
     cross = centred.T @ centred
-    return independent_columns(cross, np.diag(cross).copy())
+    kept: list[int] = []
+    for species in range(len(cross)):
+        tried = [*kept, species]
+        block = cross[np.ix_(tried, tried)]
+        if len(independent_columns(block, np.diag(block).copy())) == len(tried):
+            kept = tried
+    return np.array(kept, np.intp)
 
 
 def _regression(present: Mask, target: Mask, place: str) -> tuple[Floats, Floats, Floats]:

@@ -1,5 +1,7 @@
 """Trip selection by the other species."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,6 +79,20 @@ def test_doubtful_species_are_named(tmp_path):
     assert "no set has none" in messages and "sure decided some sets outright" in messages
     status = pd.read_csv(tmp_path / "all" / "targeting-species.csv")["status"].tolist()
     assert status == ["used", "redundant", "rare", "infinite", "used"]
+
+
+@pytest.mark.parametrize("listed", list(permutations(["grunt", "drum_alone", "either"])))
+def test_of_species_that_repeat_one_another_the_last_listed_is_left_out(listed, tmp_path):
+    sets = trips()
+    sets["drum_alone"] = sets["drum"] * (sets["grunt"] == 0)
+    sets["either"] = sets["grunt"] + sets["drum_alone"]
+    cpue_lib.fit(analysis(species=list(listed)), sets).save(tmp_path)
+    species = pd.read_csv(tmp_path / "all" / "targeting-species.csv")
+    assert species["status"].tolist() == ["used", "used", "redundant"]
+    fit = sm.Logit(sets["sharks"] > 0, sm.add_constant((sets[list(listed[:2])] > 0).astype(float))).fit(
+        disp=False
+    )
+    np.testing.assert_allclose(species["coefficient"][:2], fit.params[1:], rtol=1e-5)
 
 
 @pytest.mark.parametrize(
